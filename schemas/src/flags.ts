@@ -1,0 +1,20 @@
+/** What each flag on a reading means. A flag informs; it never hides a value. */
+export const FLAGS = {
+  unregistered: 'The sender is not in the station registry.',
+  truncated: 'The message went wrong after this reading. A dead letter has the reason.',
+  clock_ahead: 'The time lies in the future of the arrival time, beyond the tolerance.',
+  clock_behind: 'The time lies implausibly far before the arrival time.',
+  retimed: 'The station stamps its blocks with the report time. Thalweg placed the values.',
+  manual: 'An observer typed the value in.',
+  invalid: 'The bytes are no number. The value is null; the raw message has them.',
+  out_of_range: 'The value lies outside the range that the standard allows.',
+  placeholder: 'All nines, which some stations send for no reading.',
+  calibrated: "The station's sensor map set the quantity or changed the value.",
+  gate_closed: 'The gate is fully closed. The value is null.',
+  gate_fully_open: 'The gate is fully open. The value is null.',
+  gate_out_of_water: 'The gate is lifted clear of the water. The value is null.',
+  gate_absent: 'The outlet has no gate. The value is null.',
+  well_dry: 'The well is dry. The value is null.',
+} as const;
+
+export type Flag = keyof typeof FLAGS;

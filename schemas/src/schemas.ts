@@ -1,0 +1,50 @@
+import accessToken from '../avro/access-token.avsc?raw';
+import commandEntry from '../avro/command-entry.avsc?raw';
+import deadLetter from '../avro/dead-letter.avsc?raw';
+import hydroEvent from '../avro/hydro-event.avsc?raw';
+import meterEvent from '../avro/meter-event.avsc?raw';
+import rawMessage from '../avro/raw-message.avsc?raw';
+import rotatedKeys from '../avro/rotated-keys.avsc?raw';
+import station from '../avro/station.avsc?raw';
+import type * as types from './types.ts';
+
+export interface Records {
+  RawMessage: types.RawMessage;
+  HydroEvent: types.HydroEvent;
+  MeterEvent: types.MeterEvent;
+  DeadLetter: types.DeadLetter;
+  Station: types.Station;
+  CommandEntry: types.CommandEntry;
+  RotatedKeys: types.RotatedKeys;
+  AccessToken: types.AccessToken;
+}
+
+export type SchemaName = keyof Records;
+
+export interface SchemaVersion {
+  /** Its id in the embedded registry. Stored records name it, so an id is never reused. */
+  id: number;
+  name: SchemaName;
+  /** The .avsc text. Parsing and printing it again would drop its logical types. */
+  text: string;
+}
+
+/**
+ * Every version that was ever released, oldest first. To change a schema, move its file to
+ * `avro/superseded/`, point its line there, and add a line with the next id.
+ */
+export const SCHEMA_VERSIONS: readonly SchemaVersion[] = [
+  { id: 1, name: 'RawMessage', text: rawMessage },
+  { id: 2, name: 'HydroEvent', text: hydroEvent },
+  { id: 3, name: 'MeterEvent', text: meterEvent },
+  { id: 4, name: 'DeadLetter', text: deadLetter },
+  { id: 5, name: 'Station', text: station },
+  { id: 6, name: 'CommandEntry', text: commandEntry },
+  { id: 7, name: 'RotatedKeys', text: rotatedKeys },
+  { id: 8, name: 'AccessToken', text: accessToken },
+];
+
+/** The version that this release writes. */
+export function currentSchema(name: SchemaName): SchemaVersion {
+  return SCHEMA_VERSIONS.findLast((version) => version.name === name) as SchemaVersion;
+}

@@ -1,0 +1,62 @@
+import type { Micros } from '@thalweg/schemas';
+import type { Fault } from './fault.ts';
+import { type FrameFormat, type FrameReceiver, Framer } from './framer.ts';
+import type { Link, Peer, Protocol } from './protocol.ts';
+
+/** A framer joined to a link: bytes in, calls on the peer out. */
+export class Conversation implements FrameReceiver {
+  readonly link: Link;
+  private readonly framer: Framer;
+  private now: Micros = 0;
+  /** How many whole frames have come. */
+  frames = 0;
+
+  constructor(
+    protocol: Protocol,
+    format: FrameFormat,
+    private readonly peer: Peer,
+  ) {
+    this.link = protocol.createLink(peer);
+    this.framer = new Framer(format, this);
+  }
+
+  /** Whether some bytes still wait to be judged. */
+  get isMidFrame(): boolean {
+    return !this.framer.isEmpty;
+  }
+
+  push(chunk: Buffer, now: Micros): void {
+    this.now = now;
+    this.framer.push(chunk);
+  }
+
+  /** See `Framer.pause`. */
+  pause(): void {
+    this.framer.pause();
+  }
+
+  /** Ends a datagram or a line. A message of several packets may go on in the next. */
+  flush(): void {
+    this.framer.flush();
+  }
+
+  end(now: Micros): void {
+    this.framer.flush();
+    this.link.end(now);
+  }
+
+  frame(bytes: Buffer): void {
+    this.frames++;
+    this.link.receive(bytes, this.now);
+  }
+
+  filler(): void {
+    this.peer.count('filler');
+  }
+
+  junk(bytes: Buffer, fault: Fault): void {
+    // Nobody can tell where the password lies in damaged bytes.
+    const secrets = [{ offset: 0, length: bytes.length }];
+    this.peer.reject(fault, { station: '', bytes, secrets });
+  }
+}

@@ -1,0 +1,53 @@
+import type { RawMessage } from '@thalweg/schemas';
+import { flagClock } from './clock-flags.ts';
+import { isHydro } from './event.ts';
+import { Fault } from './fault.ts';
+import type { Protocol, ReadingsEvent, StationProfile } from './protocol.ts';
+import { applySensorMap } from './sensor-map.ts';
+
+export interface Decoded {
+  /** All that could be read. It is flagged `truncated` if there was a fault. */
+  event: ReadingsEvent;
+  fault: Fault | undefined;
+}
+
+/** The profile of the sender, and of each station that it relays. */
+export type ProfileOf = (network: string, station: string) => StationProfile;
+
+/** Decodes a raw message. It never throws and never reads the clock, so a replay agrees with it. */
+export function decodeMessage(
+  protocol: Protocol,
+  message: RawMessage,
+  profileOf: ProfileOf,
+): Decoded {
+  const event = protocol.createEvent(message);
+  let fault: Fault | undefined;
+
+  try {
+    const sender = profileOf(message.network, message.station);
+    if (!sender.registered) event.flags.push('unregistered');
+    try {
+      protocol.decode(message, sender, event);
+    } finally {
+      flagClock(event, sender.settings);
+      mapSensors(event, sender, profileOf);
+    }
+  } catch (error) {
+    fault = error instanceof Fault ? error : new Fault('decoder.bug', String(error));
+    event.flags.push('truncated');
+  }
+  return { event, fault };
+}
+
+function mapSensors(event: ReadingsEvent, sender: StationProfile, profileOf: ProfileOf): void {
+  if (!isHydro(event)) return;
+
+  const isOwn = (series: { network: string; station: string }): boolean =>
+    series.station === event.station && series.network === event.network;
+  if (sender.sensors.length === 0 && event.series.every(isOwn)) return;
+
+  event.series = event.series.flatMap((series) => {
+    const { sensors } = isOwn(series) ? sender : profileOf(series.network, series.station);
+    return applySensorMap(series, sensors);
+  });
+}

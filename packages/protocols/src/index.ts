@@ -1,0 +1,13 @@
+export { instant, numeric } from './arguments.ts';
+export { fromHex, toHex } from './bytes/hex.ts';
+export { Conversation } from './conversation.ts';
+export { type Decoded, decodeMessage, type ProfileOf } from './decode.ts';
+export type * from './device.ts';
+export { isHydro, type Reading, readingsOf } from './event.ts';
+export { Fault } from './fault.ts';
+export { type FrameFormat, Framer } from './framer.ts';
+export { oneWayPeer } from './one-way-peer.ts';
+export * from './protocol.ts';
+export * from './protocols.ts';
+export { listOf, type SharedSettings, toggle } from './settings.ts';
+export { type TimeZone, timeZone } from './time-zone.ts';

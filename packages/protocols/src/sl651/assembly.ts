@@ -1,0 +1,74 @@
+import type { ByteRange, Micros } from '@thalweg/schemas';
+import type { Received } from '../protocol.ts';
+import { bodyOf, type Encoding, type Frame, frameSecrets } from './frame.ts';
+import { carriesPassword } from './functions.ts';
+
+/** 6.3.1.2: a packet is sent again at most twice. */
+const MAX_REQUESTS = 2;
+
+/** Frames as one message, with their secrets marked. */
+export function messageOf(frames: readonly Frame[]): Received {
+  const [first] = frames as [Frame];
+  const secrets: ByteRange[] = [];
+  let offset = 0;
+  for (const frame of frames) {
+    secrets.push(...frameSecrets(frame, offset, carriesPassword(frame.function)));
+    offset += frame.bytes.length;
+  }
+
+  const bytes =
+    frames.length === 1 ? first.bytes : Buffer.concat(frames.map((frame) => frame.bytes));
+  return { station: first.station, bytes, secrets };
+}
+
+/** The packets of one message in mode M3. Only station, function and total tie them together. */
+export class Assembly {
+  /** When to ask for a missing packet, if nothing else comes. */
+  deadline: Micros = 0;
+  size = 0;
+  private readonly packets = new Map<number, Frame>();
+  private requested = { index: 0, times: 0 };
+
+  constructor(
+    private readonly encoding: Encoding,
+    readonly total: number,
+  ) {}
+
+  get isComplete(): boolean {
+    return this.packets.size === this.total;
+  }
+
+  /** What has come, in packet order. */
+  get frames(): Frame[] {
+    return [...this.packets].sort(([a], [b]) => a - b).map(([, frame]) => frame);
+  }
+
+  get firstMissing(): number {
+    let index = 1;
+    while (this.packets.has(index)) index++;
+    return index;
+  }
+
+  /** Whether the packet opens or continues some other message. */
+  isForeign(frame: Frame, total: number, index: number): boolean {
+    if (total !== this.total || frame.encoding !== this.encoding) return true;
+
+    // Only packet 1 has the serial number and the time.
+    const held = index === 1 ? this.packets.get(1) : undefined;
+    return held !== undefined && !bodyOf(held).equals(bodyOf(frame));
+  }
+
+  add(frame: Frame, index: number): void {
+    this.size += frame.bytes.length - (this.packets.get(index)?.bytes.length ?? 0);
+    // A copy, so that what is held is what is counted.
+    this.packets.set(index, { ...frame, bytes: Buffer.from(frame.bytes) });
+  }
+
+  /** The packet to ask for next, or undefined when asking is of no more use. */
+  nextRequest(): number | undefined {
+    const index = this.firstMissing;
+    const times = this.requested.index === index ? this.requested.times + 1 : 1;
+    this.requested = { index, times };
+    return times <= MAX_REQUESTS ? index : undefined;
+  }
+}

@@ -1,0 +1,107 @@
+import { type Micros, SECOND } from '@thalweg/schemas';
+import { Fault } from '../fault.ts';
+import { MAX_MESSAGE_BYTES, type Peer } from '../protocol.ts';
+import { Assembly, messageOf } from './assembly.ts';
+import { confirmation, readHead } from './confirmation.ts';
+import { Control, type Frame, type Packet } from './frame.ts';
+import type { Settings } from './settings.ts';
+
+/** A relay can carry several stations' messages at once. */
+const MAX_OPEN_MESSAGES = 16;
+
+interface Open {
+  assembly: Assembly;
+  settings: Settings;
+}
+
+/** Mode M3 (6.3.1.2): gathers packets, and asks with NAK for each that is missing. */
+export class Reassembly {
+  private readonly open = new Map<string, Open>();
+
+  constructor(private readonly peer: Peer<Settings>) {}
+
+  get deadline(): Micros {
+    return Math.min(...[...this.open.values()].map(({ assembly }) => assembly.deadline));
+  }
+
+  /** Returns the whole message, once this packet completes it. */
+  add(frame: Frame, packet: Packet, settings: Settings, now: Micros): Frame[] | undefined {
+    const { total, index } = packet;
+    if (index < 1 || index > total) {
+      const reason = `expected a packet from 1 to ${total}, found ${index}`;
+      this.peer.reject(new Fault('sl651.packet', reason), messageOf([frame]));
+      return undefined;
+    }
+
+    const key = `${frame.station} ${frame.function}`;
+    if (this.open.get(key)?.assembly.isForeign(frame, total, index)) this.abandon(key);
+
+    const assembly = this.open.get(key)?.assembly ?? new Assembly(frame.encoding, total);
+    this.open.set(key, { assembly, settings });
+    assembly.add(frame, index);
+    assembly.deadline = now + settings.packetWaitS * SECOND;
+
+    const overflow = this.overflow(assembly);
+    if (overflow) {
+      this.abandon(key, new Fault('sl651.too_large', overflow));
+    } else if (assembly.isComplete) {
+      this.close(key);
+      return assembly.frames;
+    } else if (frame.end === Control.ETX && this.peer.answerable && settings.confirm) {
+      this.askAgain(key, { assembly, settings }, now);
+    }
+    return undefined;
+  }
+
+  wake(now: Micros): void {
+    for (const [key, open] of this.open) {
+      if (open.assembly.deadline <= now) this.askAgain(key, open, now);
+    }
+  }
+
+  end(): void {
+    for (const key of this.open.keys()) this.abandon(key);
+  }
+
+  private overflow(assembly: Assembly): string | undefined {
+    if (assembly.size > MAX_MESSAGE_BYTES) {
+      return `expected a message of at most ${MAX_MESSAGE_BYTES} bytes, found more`;
+    }
+    if (this.open.size > MAX_OPEN_MESSAGES) {
+      return `expected at most ${MAX_OPEN_MESSAGES} unfinished messages on a link, found more`;
+    }
+    return this.declareHeld() ? undefined : 'the memory for unfinished messages is full';
+  }
+
+  private askAgain(key: string, { assembly, settings }: Open, now: Micros): void {
+    const index = settings.confirm ? assembly.nextRequest() : undefined;
+    if (index === undefined) {
+      this.abandon(key);
+      return;
+    }
+
+    const [first] = assembly.frames as [Frame];
+    const serial = index > 1 ? readHead(first, settings.timeZone).serial : 0;
+    const nak = { serial, end: Control.NAK, packet: { total: assembly.total, index } };
+    this.peer.send(confirmation(first, nak, settings.timeZone, now));
+    assembly.deadline = now + settings.packetWaitS * SECOND;
+  }
+
+  private abandon(key: string, fault?: Fault): void {
+    const { frames, total, firstMissing } = (this.open.get(key) as Open).assembly;
+    const reason = `expected ${total} packets, found ${frames.length}; the first missing is ${firstMissing}`;
+    this.peer.reject(fault ?? new Fault('sl651.missing_packet', reason), messageOf(frames));
+    this.close(key);
+  }
+
+  private close(key: string): void {
+    this.open.delete(key);
+    this.declareHeld();
+  }
+
+  private declareHeld(): boolean {
+    let total = 0;
+    for (const { assembly } of this.open.values()) total += assembly.size;
+    return this.peer.hold(total);
+  }
+}

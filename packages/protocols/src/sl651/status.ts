@@ -1,0 +1,47 @@
+import type { HydroEvent, Micros } from '@thalweg/schemas';
+import { hexOf } from '../bytes/hex.ts';
+
+interface Condition {
+  name: string;
+  bit: number;
+  /** The value of the bit while the condition holds. */
+  when: 0 | 1;
+  isAlarm: boolean;
+}
+
+const alarm = (bit: number, name: string): Condition => ({ name, bit, when: 1, isAlarm: true });
+const state = (bit: number, name: string, when: 0 | 1): Condition => ({
+  name,
+  bit,
+  when,
+  isAlarm: false,
+});
+
+export const CARD_ENABLED_BIT = 9;
+
+/** Table 58. Stations with no door or pump leave those bits 0, so they raise no alarm. */
+const CONDITIONS = [
+  alarm(0, 'mains_lost'),
+  alarm(1, 'battery_low'),
+  alarm(2, 'stage_limit'),
+  alarm(3, 'discharge_limit'),
+  alarm(4, 'quality_limit'),
+  alarm(5, 'flow_meter_fault'),
+  alarm(6, 'level_gauge_fault'),
+  state(7, 'door_open', 0),
+  alarm(8, 'memory_fault'),
+  state(CARD_ENABLED_BIT, 'card_enabled', 1),
+  state(10, 'pump_running', 0),
+  alarm(11, 'volume_limit'),
+];
+
+/** Adds the status word ZT, and an alarm for each alarm bit that is set. */
+export function addStatus(event: HydroEvent, station: string, time: Micros, word: number): void {
+  const holding = CONDITIONS.filter(({ bit, when }) => ((word >>> bit) & 1) === when);
+  const conditions = holding.map(({ name }) => name);
+  event.statuses.push({ station, time, code: 'ZT', word: hexOf(word, 8), conditions });
+
+  for (const { name, isAlarm } of holding) {
+    if (isAlarm) event.alarms.push({ station, time, name, code: 'ZT', active: true });
+  }
+}

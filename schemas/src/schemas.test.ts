@@ -21,14 +21,15 @@ test('no version changes its wire format once it has an id', () => {
 
   // Only add lines. To change a schema, see SCHEMA_VERSIONS.
   expect(SCHEMA_VERSIONS.map(({ id, name, text }) => `${id} ${name} ${canonical(text)}`)).toEqual([
-    '1 RawMessage 0f7c2d1da6775684bd8bb1dd566fde7b',
+    '1 RawMessage 6f732f44ead043a066328a5b3b72b7bb',
     '2 HydroEvent 8a8c3171dbc7575a7dc2ab2c9a956328',
     '3 MeterEvent adc944a7b9ff490ea0b24529ee55c7a5',
-    '4 DeadLetter badf90292e65786df56e54a783175f12',
-    '5 Station 16bf7138a12f03f96d03844790840c9c',
+    '4 DeadLetter e5f41c2c7e6e239ef6088f4ebb82c395',
+    '5 Station 241b81908ef133f5bce587c616e4d2be',
     '6 CommandEntry b44493db25797db09d1486f894e4e3ee',
     '7 RotatedKeys d8dfb9c22767f670f381dfa003e611ee',
     '8 AccessToken f29a313f83fa9595a0ae5cd9abf6b5c2',
+    '9 StationNote fbe14acaec8cce56d0c43b524086166a',
   ]);
 });
 

@@ -6,6 +6,7 @@ import meterEvent from '../avro/meter-event.avsc?raw';
 import rawMessage from '../avro/raw-message.avsc?raw';
 import rotatedKeys from '../avro/rotated-keys.avsc?raw';
 import station from '../avro/station.avsc?raw';
+import stationNote from '../avro/station-note.avsc?raw';
 import type * as types from './types.ts';
 
 export interface Records {
@@ -17,6 +18,7 @@ export interface Records {
   CommandEntry: types.CommandEntry;
   RotatedKeys: types.RotatedKeys;
   AccessToken: types.AccessToken;
+  StationNote: types.StationNote;
 }
 
 export type SchemaName = keyof Records;
@@ -42,6 +44,7 @@ export const SCHEMA_VERSIONS: readonly SchemaVersion[] = [
   { id: 6, name: 'CommandEntry', text: commandEntry },
   { id: 7, name: 'RotatedKeys', text: rotatedKeys },
   { id: 8, name: 'AccessToken', text: accessToken },
+  { id: 9, name: 'StationNote', text: stationNote },
 ];
 
 /** The version that this release writes. */

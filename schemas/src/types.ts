@@ -87,6 +87,8 @@ export interface DeadLetter {
   transport: string;
   /** Where they came from: an address and port, a file name, or topic/partition@offset. */
   peer: string;
+  /** The MQTT topic, or the HTTP or CoAP path, that they were sent to. Otherwise empty. */
+  route: string;
   /** The input. */
   bytes: Buffer;
   /** The parts of `bytes` to mask wherever they are shown: all of them, where the input is too damaged to tell. */
@@ -298,10 +300,12 @@ export interface RawMessage {
   received_at: Micros;
   /** Name of the listener that received the bytes. */
   listener: string;
-  /** How they travelled: tcp, udp, file. */
+  /** How they travelled, such as tcp, mqtt or file. */
   transport: string;
   /** Where they came from: an address and port, or a file name. */
   peer: string;
+  /** The MQTT topic, or the HTTP or CoAP path, that they were sent to. Otherwise empty. */
+  route: string;
   /** The frame, with its header and checksum. A message of several packets has them all, in packet order. */
   bytes: Buffer;
   /** The parts of `bytes` to mask wherever they are shown. In ascending order, and disjoint. */
@@ -317,6 +321,20 @@ export interface RotatedKeys {
   /** The secrets, sealed with the secret key of the installation. */
   secrets: Buffer;
   /** When they changed. */
+  updated_at: Micros;
+}
+
+/** A fact that conversations with one station must remember, such as how far a logger has been read. Never a secret. */
+export interface StationNote {
+  /** Network of the station. */
+  network: string;
+  /** Its wire address, as text. */
+  station: string;
+  /** What the note is about. The protocol chooses it. */
+  name: string;
+  /** The fact. It replaces any earlier one of that name. */
+  value: string;
+  /** When it was written. */
   updated_at: Micros;
 }
 
@@ -364,6 +382,8 @@ export interface Station {
   settings: Record<string, string>;
   /** Seconds expected between its reports. */
   report_interval_s: number | null;
+  /** Limits for alerts and quality checks, by name, each in the unit of its quantity. */
+  thresholds: Record<string, number>;
   /** The sensor map. */
   sensors: Sensor[];
   /** Its password and keys, sealed with the secret key of the installation. */

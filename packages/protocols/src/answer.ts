@@ -16,7 +16,7 @@ export function answerOf<Event extends ReadingsEvent>(
   decode: (message: RawMessage, event: Event) => void,
 ): Record<string, unknown> {
   const origin = { id: '', protocol: '', network: '', listener: '', transport: '', peer: '' };
-  const message = { ...origin, ...reply, received_at: 0 };
+  const message = { ...origin, ...reply, route: reply.route ?? '', received_at: 0 };
   const event = createEvent(message);
   const answer: Record<string, unknown> = {};
   try {

@@ -1,4 +1,5 @@
 import type { Micros } from '@thalweg/schemas';
+import type { Envelope } from './bindings.ts';
 import type { Fault } from './fault.ts';
 import { type FrameFormat, type FrameReceiver, Framer } from './framer.ts';
 import type { Link, Peer, Protocol } from './protocol.ts';
@@ -8,6 +9,7 @@ export class Conversation implements FrameReceiver {
   readonly link: Link;
   private readonly framer: Framer;
   private now: Micros = 0;
+  private envelope: Envelope | undefined;
   /** How many whole frames have come. */
   frames = 0;
 
@@ -25,8 +27,9 @@ export class Conversation implements FrameReceiver {
     return !this.framer.isEmpty;
   }
 
-  push(chunk: Buffer, now: Micros): void {
+  push(chunk: Buffer, now: Micros, envelope?: Envelope): void {
     this.now = now;
+    this.envelope = envelope;
     this.framer.push(chunk);
   }
 
@@ -47,7 +50,7 @@ export class Conversation implements FrameReceiver {
 
   frame(bytes: Buffer): void {
     this.frames++;
-    this.link.receive(bytes, this.now);
+    this.link.receive(bytes, this.now, this.envelope);
   }
 
   filler(): void {
@@ -57,6 +60,6 @@ export class Conversation implements FrameReceiver {
   junk(bytes: Buffer, fault: Fault): void {
     // Nobody can tell where the password lies in damaged bytes.
     const secrets = [{ offset: 0, length: bytes.length }];
-    this.peer.reject(fault, { station: '', bytes, secrets });
+    this.peer.reject(fault, { station: '', bytes, secrets, route: this.envelope?.route });
   }
 }

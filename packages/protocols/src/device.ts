@@ -1,4 +1,5 @@
 import type { Micros } from '@thalweg/schemas';
+import type { Secrets } from './protocol.ts';
 
 /** The world as one simulated station measures it. The same time always gives the same value. */
 export interface Site {
@@ -6,13 +7,16 @@ export interface Site {
   /** All rain since some fixed start, in steps of 0.1 mm. */
   rainTotalMm(time: Micros): number;
   batteryV(time: Micros): number;
+  /** What a meter here has counted, in whole litres. */
+  volumeM3(time: Micros): number;
 }
 
 export interface DeviceOptions<Settings> {
   station: string;
   site: Site;
   settings: Settings;
-  password?: string;
+  /** As the registry would hold them. */
+  secrets?: Secrets;
   /** A variant of the device, such as `ascii`. */
   variant?: string;
 }
@@ -28,7 +32,10 @@ export interface DeviceStep {
 
 /** The station's side of a conversation, for the simulator. */
 export interface Device {
-  /** The frames of the routine report for the period that ends at `time`. */
+  /**
+   * The first frames of the routine report for the period that ends at `time`. A device that must
+   * log in first sends its login here, and the report from `receive`.
+   */
   report(time: Micros, now: Micros): Buffer[];
   keepAlive(now: Micros): Buffer[];
   receive(frame: Buffer, now: Micros): DeviceStep;

@@ -1,9 +1,11 @@
 export { instant, numeric } from './arguments.ts';
+export type * from './bindings.ts';
 export { fromHex, toHex } from './bytes/hex.ts';
 export { Conversation } from './conversation.ts';
 export { type Decoded, decodeMessage, type ProfileOf } from './decode.ts';
 export type * from './device.ts';
 export { isHydro, type Reading, readingsOf } from './event.ts';
+export { explain, type Field, type Layer } from './explain.ts';
 export { Fault } from './fault.ts';
 export { type FrameFormat, Framer } from './framer.ts';
 export { oneWayPeer } from './one-way-peer.ts';

@@ -3,7 +3,9 @@ import type { Peer } from './protocol.ts';
 const nothing = (): void => {};
 
 /** A peer for bytes that were recorded earlier: a capture, a log, a dead letter. */
-export function oneWayPeer(receiver: Pick<Peer, 'admit' | 'publish' | 'reject' | 'count'>): Peer {
+export function oneWayPeer(
+  receiver: Pick<Peer, 'settings' | 'admit' | 'publish' | 'reject' | 'count'>,
+): Peer {
   return {
     ...receiver,
     answerable: false,
@@ -15,5 +17,10 @@ export function oneWayPeer(receiver: Pick<Peer, 'admit' | 'publish' | 'reject' |
     settle: nothing,
     request: nothing,
     rotate: nothing,
+    close: nothing,
+    note: nothing,
+    recall: () => undefined,
+    // Nothing is sent, so no key or challenge made from these reaches anyone.
+    random: (size) => Buffer.alloc(size),
   };
 }

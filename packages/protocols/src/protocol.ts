@@ -7,6 +7,7 @@ import type {
   Sensor,
 } from '@thalweg/schemas';
 import type { z } from 'zod';
+import type { Bindings, Envelope } from './bindings.ts';
 import type { Device, DeviceOptions } from './device.ts';
 import type { Fault } from './fault.ts';
 import type { FrameFormat } from './framer.ts';
@@ -27,6 +28,8 @@ export interface Protocol<
   /** The default port and transports of its listener. */
   port: number;
   transports: readonly string[];
+  /** How it uses the transports that have topics or paths. Without one, it takes their defaults. */
+  bindings?: Bindings;
   /** Every guess that a device could contradict. Values may be given as text. */
   settings: z.ZodType<Settings>;
   /** The secrets that the registry may hold for a station, by name. */
@@ -55,8 +58,10 @@ export interface StationProfile<Settings = SharedSettings> {
 
 /** The centre's side of one conversation: (frame, timer or command) to calls on its `Peer`. */
 export interface Link {
+  /** The centre has made the connection, and may speak first. `station` is the one it polls. */
+  open?(station: string | undefined, now: Micros): void;
   /** Takes a frame that has passed its format's check. */
-  receive(frame: Buffer, now: Micros): void;
+  receive(frame: Buffer, now: Micros, envelope?: Envelope): void;
   /** Sends a command to a listening station. The link then settles it, once. */
   deliver(command: Command, now: Micros): void;
   /** The time given to `Peer.wakeAt` has come. */
@@ -71,15 +76,19 @@ export interface Received {
   bytes: Buffer;
   /** What to mask wherever the bytes are shown: ascending and disjoint. */
   secrets: ByteRange[];
+  /** The topic or path of its envelope, where decoding needs it. */
+  route?: string;
 }
 
 /**
- * What a link may ask and do. `send` and `settle` take effect only when everything published or
- * rotated before them is durable, so a link cannot acknowledge too early.
+ * What a link may ask and do. `send`, `settle` and `close` take effect only when everything
+ * published, rotated or noted before them is durable, so a link cannot acknowledge too early.
  */
 export interface Peer<Settings = SharedSettings> {
   /** False for a capture or a one-way channel, where no answer can be sent. */
   readonly answerable: boolean;
+  /** The listener's settings, for what must be read before the station is known. */
+  readonly settings: Settings;
 
   /** The station's profile, or the reason why this listener refuses it. */
   admit(station: string): StationProfile<Settings> | Fault;
@@ -89,7 +98,12 @@ export interface Peer<Settings = SharedSettings> {
   count(kind: string): void;
   /** Declares all that the link holds of unfinished messages. False if the edge has no room. */
   hold(totalBytes: number): boolean;
-  send(bytes: Buffer): void;
+  /** `route` names the topic or path, on a transport that has them. */
+  send(bytes: Buffer, route?: string): void;
+  /** Hangs up. `Link.end` follows. */
+  close(): void;
+  /** Bytes that nobody can guess, for keys and challenges. */
+  random(size: number): Buffer;
   /** Asks for `Link.wake`. It replaces any earlier request. */
   wakeAt(time: Micros): void;
 
@@ -101,6 +115,9 @@ export interface Peer<Settings = SharedSettings> {
   request(station: string, name: string): void;
   /** Records the secrets that the conversation has changed, in place of any it changed before. */
   rotate(station: string, secrets: Secrets): void;
+  /** Remembers a fact for later conversations, on any edge. Decoding never sees it. */
+  note(station: string, name: string, value: string): void;
+  recall(station: string, name: string): string | undefined;
 }
 
 /**

@@ -12,6 +12,7 @@ export const SITE = {
   stageM: () => 3.25,
   rainTotalMm: (time) => (Math.floor(time / 3e8) % 10_000) / 10,
   batteryV: () => 12.5,
+  volumeM3: (time) => (Math.floor(time / 3e8) % 10_000_000) / 1000,
 };
 
 export function profileOf(protocol: Protocol, { settings = {}, secrets = {}, sensors = [] } = {}) {
@@ -32,6 +33,8 @@ export function converse(protocol: Protocol, { now = '2026-07-01T00:00:10Z', ...
     outcomes: [],
     requested: [],
     rotated: [],
+    routes: [],
+    notes: {},
     listening: undefined,
     timer: undefined,
     hasCommands: false,
@@ -67,12 +70,23 @@ export function converse(protocol: Protocol, { now = '2026-07-01T00:00:10Z', ...
   };
   talk.conversation = new Conversation(protocol, protocol.frameFormat(profile.settings), {
     answerable: true,
+    settings: profile.settings,
     admit: () => talk.refusal ?? profile,
     publish: (message) => noting('publish', talk.published, message),
     reject: (fault, input) => noting('reject', talk.rejected, { ...input, error: fault.message }),
     count: (kind) => talk.counted.push(kind),
     hold: (size) => size === 0 || talk.hasRoom,
-    send: (frame) => noting('send', talk.sent, frame),
+    send: (frame, route) => {
+      noting('send', talk.sent, frame);
+      talk.routes.push(route);
+    },
+    close: () => talk.calls.push('close'),
+    random: (size) => Buffer.from(Array.from({ length: size }, (_, index) => index + 1)),
+    note: (_, name, value) => {
+      talk.calls.push('note');
+      talk.notes[name] = value;
+    },
+    recall: (_, name) => talk.notes[name],
     wakeAt: (time) => Object.assign(talk, { timer: time }),
     hasCommands: () => talk.hasCommands,
     listening: (station, from, until) =>
@@ -97,6 +111,7 @@ export function decodeReceived(
     ...names,
     ...origin,
     ...received,
+    route: received.route ?? '',
     received_at: at(now),
   };
 

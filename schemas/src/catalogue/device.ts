@@ -5,4 +5,10 @@ export const DEVICE = {
   supply_voltage: instant('V', 'Supply or battery voltage', '电源电压'),
   ac_voltage: instant('V', 'Mains voltage', '交流电压'),
   ac_current: instant('A', 'Mains current', '交流电流'),
+  battery_level: instant('%', 'Battery charge remaining', '电池电量'),
+  signal_strength: instant('dB[mW]', 'Received signal strength (RSSI)', '信号强度'),
+  signal_power: instant('dB[mW]', 'Reference signal power (RSRP)', '参考信号接收功率'),
+  signal_to_noise: instant('dB', 'Signal-to-noise ratio', '信噪比'),
+  signal_level: instant('1', 'Signal level as the modem grades it (CSQ)', '信号等级'),
+  coverage_level: instant('1', 'NB-IoT coverage class (ECL)', '覆盖等级'),
 };

@@ -1,3 +1,5 @@
+import { formatTime, type Micros } from '@thalweg/schemas';
+import { isExplaining, markFailure, nameField } from '../explain.ts';
 import { Fault } from '../fault.ts';
 import { toHex } from './hex.ts';
 
@@ -8,13 +10,18 @@ const BCD = Float64Array.from({ length: 256 }, (_, byte) =>
 
 /** The one cursor of all codecs. Reading past the end is a `Fault`, never a wrong value. */
 export class ByteReader {
+  /** Where the last named field ended. */
+  private namedUpTo: number;
+
   constructor(
     /** The prefix of its faults' codes. */
     private readonly protocol: string,
     readonly bytes: Buffer,
     public position = 0,
     readonly end = bytes.length,
-  ) {}
+  ) {
+    this.namedUpTo = position;
+  }
 
   get remaining(): number {
     return this.end - this.position;
@@ -22,7 +29,25 @@ export class ByteReader {
 
   /** A fault about the byte at `position`. */
   fault(cause: string, reason: string, position = this.position): Fault {
+    markFailure(this.bytes, position);
     return new Fault(`${this.protocol}.${cause}`, `${reason} at byte ${position}`);
+  }
+
+  /**
+   * Tells the frame inspector what the bytes since the last named field were, and passes the
+   * value through: `const serial = body.named('serial', body.u16())`.
+   */
+  named<Value>(name: string, value: Value): Value {
+    if (isExplaining()) {
+      nameField(this.bytes, this.namedUpTo, this.position, name, value);
+      this.namedUpTo = this.position;
+    }
+    return value;
+  }
+
+  namedTime(name: string, time: Micros): Micros {
+    if (isExplaining()) this.named(name, Number.isFinite(time) ? formatTime(time) : 'no time');
+    return time;
   }
 
   /** Moves past `count` bytes, and returns where they start. */

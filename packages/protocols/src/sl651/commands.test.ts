@@ -137,7 +137,7 @@ const device = (variant: string) =>
     station: STATION,
     site: SITE,
     settings: profileOf(sl651).settings,
-    password: '1234',
+    secrets: { password: '1234' },
     variant,
   });
 

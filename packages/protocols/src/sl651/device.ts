@@ -27,7 +27,8 @@ export class Sl651Device implements Device {
   /** Kept to answer a NAK. */
   private lastPackets: Buffer[] = [];
 
-  constructor({ station, site, settings, password = '0000', variant }: DeviceOptions<Settings>) {
+  constructor({ station, site, settings, secrets, variant }: DeviceOptions<Settings>) {
+    const password = secrets?.password ?? '0000';
     const encoding = variant === 'ascii' ? 'ascii' : 'hex';
     this.address = { encoding, centre: 1, station, password: Number.parseInt(password, 16) };
     this.zone = settings.timeZone;

@@ -2,6 +2,7 @@ import type { RawMessage } from '@thalweg/schemas';
 import { flagClock } from './clock-flags.ts';
 import { isHydro } from './event.ts';
 import { Fault } from './fault.ts';
+import { mapMeterSensors } from './meters/sensors.ts';
 import type { Protocol, ReadingsEvent, StationProfile } from './protocol.ts';
 import { applySensorMap } from './sensor-map.ts';
 
@@ -40,7 +41,10 @@ export function decodeMessage(
 }
 
 function mapSensors(event: ReadingsEvent, sender: StationProfile, profileOf: ProfileOf): void {
-  if (!isHydro(event)) return;
+  if (!isHydro(event)) {
+    mapMeterSensors(event, sender.sensors);
+    return;
+  }
 
   const isOwn = (series: { network: string; station: string }): boolean =>
     series.station === event.station && series.network === event.network;

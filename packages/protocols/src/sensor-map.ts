@@ -1,14 +1,24 @@
-import { isQuantity, type Micros, QUANTITIES, type Sensor, type Series } from '@thalweg/schemas';
+import {
+  isQuantity,
+  type MeterSeries,
+  type Micros,
+  QUANTITIES,
+  type Sensor,
+  type Series,
+} from '@thalweg/schemas';
+import { calibrated } from './meters/decimal.ts';
+
+type AnySeries = Series | MeterSeries;
 
 /**
  * Applies a station's sensor map to its series. A series that crosses the start or the end of
  * an entry's validity is split there.
  */
-export function applySensorMap(series: Series, sensors: readonly Sensor[]): Series[] {
+export function applySensorMap<S extends AnySeries>(series: S, sensors: readonly Sensor[]): S[] {
   const candidates = sensors.filter((sensor) => sensor.code === series.code);
   if (candidates.length === 0) return [series];
 
-  const runs: { sensor: Sensor | undefined; series: Series }[] = [];
+  const runs: { sensor: Sensor | undefined; series: S }[] = [];
   series.values.forEach((value, index) => {
     const time = series.start + index * series.step_us;
     const sensor = candidates.find((candidate) => isValidAt(candidate, time));
@@ -18,7 +28,8 @@ export function applySensorMap(series: Series, sensors: readonly Sensor[]): Seri
       run = { sensor, series: { ...relabel(series, sensor), start: time, values: [] } };
       runs.push(run);
     }
-    run.series.values.push(sensor && value !== null ? calibrate(value, sensor) : value);
+    const values: (number | string | null)[] = run.series.values;
+    values.push(sensor && value !== null ? calibrate(value, sensor) : value);
   });
   return runs.map((run) => run.series);
 }
@@ -27,7 +38,7 @@ function isValidAt({ valid_from: from, valid_to: to }: Sensor, time: Micros): bo
   return (from === null || time >= from) && (to === null || time < to);
 }
 
-function relabel(series: Series, sensor: Sensor | undefined): Series {
+function relabel<S extends AnySeries>(series: S, sensor: Sensor | undefined): S {
   if (!sensor) return { ...series, flags: [...series.flags] };
 
   const { quantity } = sensor;
@@ -41,6 +52,9 @@ function relabel(series: Series, sensor: Sensor | undefined): Series {
 }
 
 /** Rounded to nine decimals, so that 0.1 + 0.2 is stored as 0.3. */
-function calibrate(value: number, { scale, offset, datum }: Sensor): number {
+function calibrate(value: number | string, sensor: Sensor): number | string | null {
+  if (typeof value === 'string') return calibrated(value, sensor);
+
+  const { scale, offset, datum } = sensor;
   return Number((value * scale + offset + datum).toFixed(9)) + 0;
 }

@@ -132,6 +132,8 @@ export interface CommandDefinition {
   effect: CommandEffect;
   /** Drives the command line, the API and the docs. Mark a secret with `.meta({ secret: true })`. */
   arguments: z.ZodObject;
+  /** The values of the setting `profile` that define the command. Without it, all do. */
+  profiles?: readonly string[];
 }
 
 export interface Command {

@@ -3,6 +3,8 @@ import { instant } from './kinds.ts';
 /** The health of the device itself. */
 export const DEVICE = {
   supply_voltage: instant('V', 'Supply or battery voltage', '电源电压'),
+  charging_voltage: instant('V', 'Voltage of the charger or solar panel', '充电电压'),
+  sensor_voltage: instant('V', 'Battery voltage of a separate sensor', '传感器电压'),
   ac_voltage: instant('V', 'Mains voltage', '交流电压'),
   ac_current: instant('A', 'Mains current', '交流电流'),
   battery_level: instant('%', 'Battery charge remaining', '电池电量'),

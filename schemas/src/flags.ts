@@ -6,6 +6,8 @@ export const FLAGS = {
   clock_behind: 'The time lies implausibly far before the arrival time.',
   retimed: 'The station stamps its blocks with the report time. Thalweg placed the values.',
   manual: 'An observer typed the value in.',
+  assumed: 'The frame leaves its edition, unit or scale open, and no setting settles it.',
+  late: 'The message arrived after the delay that its sender allowed.',
   invalid: 'The bytes are no number. The value is null; the raw message has them.',
   out_of_range: 'The value lies outside the range that the standard allows.',
   placeholder: 'All nines, which some stations send for no reading.',

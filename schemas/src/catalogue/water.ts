@@ -1,4 +1,4 @@
-import { amount, instant, statistic } from './kinds.ts';
+import { amount, counter, instant, statistic } from './kinds.ts';
 
 /** Rivers, reservoirs, tides, groundwater and the works on them. */
 export const WATER = {
@@ -81,5 +81,7 @@ export const WATER = {
   gate_number: instant('1', 'Number of an outlet or gate group', '输水设备、闸门（组）编号'),
   outlet_type: instant('1', 'Kind of outlet, as SL 651 table E.4', '输水设备类别'),
   pumps_running: instant('1', 'Number of running pumps', '开机台数'),
+  electric_power: instant('kW', 'Electric power of a pump or generator', '功率'),
+  electric_energy: counter('kW.h', 'Running total of electric energy', '电量'),
   duration: instant('min', 'Duration of rain, diversion or pumping', '历时'),
 };

@@ -1,6 +1,7 @@
 /** What each flag on a reading means. A flag informs; it never hides a value. */
 export const FLAGS = {
   unregistered: 'The sender is not in the station registry.',
+  unverified: 'The message has a MAC, but the registry holds no key to check it with.',
   truncated: 'The message went wrong after this reading. A dead letter has the reason.',
   clock_ahead: 'The time lies in the future of the arrival time, beyond the tolerance.',
   clock_behind: 'The time lies implausibly far before the arrival time.',

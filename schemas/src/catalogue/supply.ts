@@ -26,6 +26,7 @@ export const SUPPLY = {
   sound_speed: instant('m/s', 'Speed of sound in the pipe', '声速'),
 
   volume_remaining: instant('m3', 'Prepaid volume remaining', '剩余量'),
+  volume_purchased: counter('m3', 'Volume credited in all', '总购气量'),
   volume_in_tier_period: counter('m3', 'Volume in the period of a tiered tariff', '阶梯周期用量'),
   balance: instant('{CNY}', 'Prepaid money remaining', '余额'),
   money_paid: counter('{CNY}', 'Money credited in all', '累计充值金额'),

@@ -31,7 +31,7 @@ export function decodeMessage(
       protocol.decode(message, sender, event);
     } finally {
       flagClock(event, sender.settings);
-      mapSensors(event, sender, profileOf);
+      mapSensors(protocol, event, sender, profileOf);
     }
   } catch (error) {
     fault = error instanceof Fault ? error : new Fault('decoder.bug', String(error));
@@ -40,7 +40,12 @@ export function decodeMessage(
   return { event, fault };
 }
 
-function mapSensors(event: ReadingsEvent, sender: StationProfile, profileOf: ProfileOf): void {
+function mapSensors(
+  protocol: Protocol,
+  event: ReadingsEvent,
+  sender: StationProfile,
+  profileOf: ProfileOf,
+): void {
   if (!isHydro(event)) {
     mapMeterSensors(event, sender.sensors);
     return;
@@ -52,6 +57,11 @@ function mapSensors(event: ReadingsEvent, sender: StationProfile, profileOf: Pro
 
   event.series = event.series.flatMap((series) => {
     const { sensors } = isOwn(series) ? sender : profileOf(series.network, series.station);
-    return applySensorMap(series, sensors);
+    const { adaptSensor } = protocol;
+    if (!adaptSensor) return applySensorMap(series, sensors);
+    return applySensorMap(
+      series,
+      sensors.flatMap((sensor) => adaptSensor(sensor, series) ?? []),
+    );
   });
 }

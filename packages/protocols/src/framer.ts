@@ -8,9 +8,10 @@ export interface FrameFormat {
   fillers: readonly BytePattern[];
   /**
    * The size of the frame that starts here, or 0 if none does. While the header is incomplete,
-   * any size beyond the bytes at hand will do: the question is asked again.
+   * any size beyond the bytes at hand will do: the question is asked again. With `isLast` no more
+   * will come, so a format may take a line that lacks only its line feed.
    */
-  sizeAt(bytes: Buffer, start: number): number;
+  sizeAt(bytes: Buffer, start: number, isLast?: boolean): number;
   /** What is wrong with a whole frame, if anything. */
   check(bytes: Buffer, start: number, size: number): Fault | undefined;
 }
@@ -96,7 +97,7 @@ export class Framer {
     this.missing = 0;
 
     while (at < bytes.length) {
-      const size = this.format.sizeAt(bytes, at);
+      const size = this.format.sizeAt(bytes, at, isLast);
       if (at + size > bytes.length) {
         if (!isLast) {
           this.missing = at + size - bytes.length;

@@ -5,6 +5,7 @@ import type {
   Micros,
   RawMessage,
   Sensor,
+  Series,
 } from '@thalweg/schemas';
 import type { z } from 'zod';
 import type { Bindings, Envelope } from './bindings.ts';
@@ -43,6 +44,11 @@ export interface Protocol<
   createEvent(message: RawMessage): Event;
   /** Fills `event` from the message. On a `Fault`, what it has filled in so far is kept. */
   decode(message: RawMessage, station: StationProfile<Settings>, event: Event): void;
+  /**
+   * What an entry of the sensor map means for one series of its code, where a code can bring
+   * values both with and without a unit. Undefined if it does not apply.
+   */
+  adaptSensor?(sensor: Sensor, series: Series): Sensor | undefined;
   createDevice(options: DeviceOptions<Settings>): Device;
 }
 

@@ -1,4 +1,4 @@
-import { instant } from './kinds.ts';
+import { counter, instant } from './kinds.ts';
 
 /** The health of the device itself. */
 export const DEVICE = {
@@ -12,5 +12,10 @@ export const DEVICE = {
   signal_power: instant('dB[mW]', 'Reference signal power (RSRP)', '参考信号接收功率'),
   signal_to_noise: instant('dB', 'Signal-to-noise ratio', '信噪比'),
   signal_level: instant('1', 'Signal level as the modem grades it (CSQ)', '信号等级'),
+  device_temperature: instant('Cel', 'Temperature inside the device', '设备温度'),
+  clock_status: instant('1', 'State of the clock, as ALERT2 grades it', '时钟状态'),
+  status_bits: instant('1', 'Warning bits of an ALERT2 device', '设备状态位'),
+  messages_received: counter('1', 'Messages that the device has received', '接收报文数'),
+  messages_sent: counter('1', 'Messages that the device has sent', '发送报文数'),
   coverage_level: instant('1', 'NB-IoT coverage class (ECL)', '覆盖等级'),
 };

@@ -5,6 +5,8 @@ export const WEATHER = {
   precipitation: amount('mm', 'Precipitation', '时段降水量'),
   precipitation_today: counter('mm', 'Precipitation since the start of the day', '当前降水量'),
   precipitation_total: counter('mm', 'Running total of precipitation', '降水量累计值'),
+  tip_count: counter('1', 'Running count of the tips of a rain bucket', '翻斗累计次数'),
+  tips: amount('1', 'Tips of a rain bucket in the interval', '翻斗次数'),
   precipitation_storm: instant('mm', 'Precipitation of a storm', '暴雨量'),
   evaporation: amount('mm', 'Evaporation', '蒸发量'),
   evaporation_today: counter('mm', 'Evaporation since the start of the day', '当前蒸发量'),

@@ -38,5 +38,7 @@ export interface Device {
    */
   report(time: Micros, now: Micros): Buffer[];
   keepAlive(now: Micros): Buffer[];
-  receive(frame: Buffer, now: Micros): DeviceStep;
+  receive(frame: Buffer, now: Micros, route?: string): DeviceStep;
+  /** The topic or path for a frame that it has made. By default, the first of its bindings. */
+  routeOf?(frame: Buffer, transport: string): string | undefined;
 }

@@ -66,6 +66,8 @@ export interface StationProfile<Settings = SharedSettings> {
 export interface Link {
   /** The centre has made the connection, and may speak first. `station` is the one it polls. */
   open?(station: string | undefined, now: Micros): void;
+  /** The station has subscribed to its downlinks, and may not have sent anything yet. */
+  subscribed?(station: string, now: Micros): void;
   /** Takes a frame that has passed its format's check. */
   receive(frame: Buffer, now: Micros, envelope?: Envelope): void;
   /** Sends a command to a listening station. The link then settles it, once. */
@@ -110,6 +112,8 @@ export interface Peer<Settings = SharedSettings> {
   close(): void;
   /** Bytes that nobody can guess, for keys and challenges. */
   random(size: number): Buffer;
+  /** An image from the listener's firmware folder, or the reason why there is none. */
+  firmware?(name: string): Buffer | Fault;
   /** Asks for `Link.wake`. It replaces any earlier request. */
   wakeAt(time: Micros): void;
 

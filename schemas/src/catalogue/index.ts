@@ -1,4 +1,5 @@
 import { DEVICE } from './device.ts';
+import { GROUND } from './ground.ts';
 import { ICE } from './ice.ts';
 import { instant } from './kinds.ts';
 import { QUALITY } from './quality.ts';
@@ -12,6 +13,7 @@ export const QUANTITIES = {
   ...ICE,
   ...WEATHER,
   ...QUALITY,
+  ...GROUND,
   ...SUPPLY,
   ...DEVICE,
   unmapped: instant('', 'Not known: see its code', '未映射要素'),

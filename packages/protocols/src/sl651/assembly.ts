@@ -1,24 +1,32 @@
 import type { ByteRange, Micros } from '@thalweg/schemas';
 import type { Received } from '../protocol.ts';
-import { bodyOf, type Encoding, type Frame, frameSecrets } from './frame.ts';
-import { carriesPassword } from './functions.ts';
+import type { Dialect } from './dialect.ts';
+import { bodyOf, type Encoding, type Frame } from './frame.ts';
+import { isReport } from './functions.ts';
 
 /** 6.3.1.2: a packet is sent again at most twice. */
 const MAX_REQUESTS = 2;
 
-/** Frames as one message, with their secrets marked. */
-export function messageOf(frames: readonly Frame[]): Received {
+/** Frames as one message, with their secrets marked. Without a dialect, only a report has none. */
+export function messageOf(frames: readonly Frame[], dialect: Dialect | undefined): Received {
   const [first] = frames as [Frame];
+  const isBodySecret = dialect
+    ? dialect.secretBodies.has(first.function)
+    : !isReport(first.function);
+
   const secrets: ByteRange[] = [];
   let offset = 0;
   for (const frame of frames) {
-    secrets.push(...frameSecrets(frame, offset, carriesPassword(frame.function)));
+    for (const range of frame.carrier.secrets(frame, isBodySecret)) {
+      secrets.push({ offset: offset + range.offset, length: range.length });
+    }
     offset += frame.bytes.length;
   }
 
   const bytes =
     frames.length === 1 ? first.bytes : Buffer.concat(frames.map((frame) => frame.bytes));
-  return { station: first.station, bytes, secrets };
+  const message = { station: first.station, bytes, secrets };
+  return first.carrier.routeOf ? { ...message, route: first.carrier.routeOf(first) } : message;
 }
 
 /** The packets of one message in mode M3. Only station, function and total tie them together. */

@@ -1,5 +1,5 @@
 import { HOUR, MINUTE, type Micros } from '@thalweg/schemas';
-import type { Settings } from './settings.ts';
+import type { FamilySettings } from './settings.ts';
 
 export const SLOT = 5 * MINUTE;
 export const SLOTS = 12;
@@ -8,7 +8,7 @@ const SPAN = (SLOTS - 1) * SLOT;
 /** A station may send a few seconds before the minute that it reports. */
 export const SEND_SLACK = MINUTE;
 
-export type BlockTime = Exclude<Settings['blockTime'], 'auto'>;
+export type BlockTime = Exclude<FamilySettings['blockTime'], 'auto'>;
 
 /** What a message shows of the blocks that follow one time group. Times are on its wall clock. */
 export interface BlockEvidence {

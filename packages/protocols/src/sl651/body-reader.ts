@@ -1,28 +1,40 @@
 import type { Micros } from '@thalweg/schemas';
 import { fromHex, hexOf } from '../bytes/hex.ts';
 import type { ByteReader } from '../bytes/reader.ts';
+import { SECRET } from '../explain.ts';
 import type { TimeZone } from '../time-zone.ts';
-import { readAsciiGroups, readAsciiStation } from './ascii-body.ts';
-import { ANNEX_C, type Element } from './elements.ts';
+import { readAsciiClass, readAsciiGroups, readAsciiStation, readAsciiTime } from './ascii-body.ts';
+import { type Element, Id } from './elements.ts';
 import type { Encoding } from './frame.ts';
-import { type BodyShape, readHexGroups } from './hex-body.ts';
-import { readId, readNumber, readStep, readTime, sizeIn } from './hex-values.ts';
+import { type BodyShape, readHexClass, readHexGroups } from './hex-body.ts';
+import { decimalsIn, HexValues, sizeIn } from './hex-values.ts';
 import { type Parameter, RELAY_RANGES_ID } from './parameters.ts';
 import type { Report } from './report.ts';
+import type { Tables } from './tables.ts';
 import { parseClock, parseNumber, parseStep, Words } from './words.ts';
+
+/** A parameter as a body gives it. One that the table lacks is named by its hex. */
+export interface Setting {
+  name: string;
+  value: unknown;
+  parameter: Parameter | undefined;
+}
 
 /** The parts of a body, whichever its encoding. */
 export interface BodyReader {
+  readonly body: ByteReader;
   readonly hasMore: boolean;
   serial(): number;
   sendTime(): Micros;
   /** All that remains, as the groups of a report. */
   groups(report: Report, shape: BodyShape): void;
 
-  /** The station group that opens a reply. */
+  /** The groups that open a reply, each of which must come next. */
   station(): string;
-  /** An identifier of annex D, with its value. One that the table lacks is named by its hex. */
-  parameter(table: readonly Parameter[]): [name: string, value: unknown];
+  stationClass(): number;
+  observationTime(): Micros;
+  /** An identifier of annex D, with its value. */
+  parameter(table: readonly Parameter[]): Setting;
   /** All that remains, as binary data. */
   bytes(): Buffer;
   /** Table 57: a count, then that many characters. */
@@ -35,49 +47,72 @@ export interface BodyReader {
   step(): Micros;
 }
 
-export function bodyReader(encoding: Encoding, body: ByteReader, zone: TimeZone): BodyReader {
-  return encoding === 'hex' ? new HexReader(body, zone) : new AsciiReader(body, zone);
+export function bodyReader(
+  encoding: Encoding,
+  body: ByteReader,
+  zone: TimeZone,
+  tables: Tables,
+): BodyReader {
+  return encoding === 'hex'
+    ? new HexReader(body, zone, tables)
+    : new AsciiReader(body, zone, tables);
+}
+
+/** A parameter that no table has can be anything, so the inspector takes it for a secret too. */
+function shown({ parameter, value }: Setting): unknown {
+  return !parameter || parameter.mask ? SECRET : value;
 }
 
 class HexReader implements BodyReader {
+  private readonly values: HexValues;
+
   constructor(
-    private readonly body: ByteReader,
-    private readonly zone: TimeZone,
-  ) {}
+    readonly body: ByteReader,
+    zone: TimeZone,
+    private readonly tables: Tables,
+  ) {
+    this.values = new HexValues(body, zone, tables);
+  }
 
   get hasMore(): boolean {
     return this.body.remaining > 0;
   }
 
   serial(): number {
-    return this.body.u16();
+    return this.body.named('serial', this.values.u16());
   }
 
   sendTime(): Micros {
-    return readTime(this.body, 6, this.zone);
+    return this.body.namedTime('send time', this.values.time(6));
   }
 
   groups(report: Report, shape: BodyShape): void {
-    readHexGroups(this.body, report, shape);
+    readHexGroups(this.values, report, shape);
   }
 
   station(): string {
-    if (this.body.peek() !== 0xf1)
-      throw this.body.fault('station', 'expected the station group F1');
-    this.body.skip(2);
-    return this.body.hex(5);
+    this.open(Id.station, 'station');
+    return this.body.named('station', this.values.address());
   }
 
-  parameter(table: readonly Parameter[]): [string, unknown] {
-    const id = readId(this.body);
+  stationClass(): number {
+    return readHexClass(this.body);
+  }
+
+  observationTime(): Micros {
+    this.open(Id.time, 'time');
+    return this.body.namedTime('observation time', this.values.time(this.tables.spelling.timeSize));
+  }
+
+  parameter(table: readonly Parameter[]): Setting {
+    const id = this.values.id();
     const definition = this.body.u8();
     const parameter = table.find((entry) => entry.id === id);
+    const name = this.body.named('identifier', parameter?.name ?? hexOf(id, 2));
 
-    if (!parameter) return [hexOf(id, 2), this.body.hex(sizeIn(definition))];
-    if ('digits' in parameter) return [parameter.name, readNumber(this.body, definition)];
-
-    const size = id === RELAY_RANGES_ID ? definition : sizeIn(definition);
-    return [parameter.name, parameter.form.read(this.body.take(size))];
+    const setting = { name, parameter, value: this.valueOf(parameter, definition) };
+    this.body.named(name, shown(setting));
+    return setting;
   }
 
   bytes(): Buffer {
@@ -89,22 +124,42 @@ class HexReader implements BodyReader {
   }
 
   parameterId(): number {
-    const id = readId(this.body);
+    const id = this.values.id();
     this.body.skip(1);
     return id;
   }
 
   element(): Element {
-    return ANNEX_C.byId(this.parameterId());
+    return this.tables.elements.byId(this.parameterId());
   }
 
   hour(): Micros {
-    return readTime(this.body, 4, this.zone);
+    return this.values.time(4);
   }
 
   step(): Micros {
     this.body.skip(2);
-    return readStep(this.body);
+    return this.values.timeStep();
+  }
+
+  private open(id: number, group: string): void {
+    if (this.body.peek() !== id) {
+      throw this.body.fault(group, `expected the ${group} group ${hexOf(id, 2)}`);
+    }
+    this.body.skip(2);
+  }
+
+  private valueOf(parameter: Parameter | undefined, definition: number): unknown {
+    if (!parameter) return this.body.hex(sizeIn(definition));
+    if ('digits' in parameter) {
+      return this.values.number(this.values.sizeOfNumber(definition), decimalsIn(definition));
+    }
+
+    const start = this.body.position;
+    const size = parameter.id === RELAY_RANGES_ID ? definition : sizeIn(definition);
+    const value = parameter.form.read(this.body.take(size));
+    if (value !== undefined) return value;
+    throw this.body.fault('parameter', `expected ${parameter.name}, found other bytes`, start);
   }
 }
 
@@ -112,8 +167,9 @@ class AsciiReader implements BodyReader {
   private readonly words: Words;
 
   constructor(
-    private readonly body: ByteReader,
+    readonly body: ByteReader,
     private readonly zone: TimeZone,
+    private readonly tables: Tables,
   ) {
     this.words = new Words(body);
   }
@@ -123,11 +179,11 @@ class AsciiReader implements BodyReader {
   }
 
   serial(): number {
-    return this.hexNumber(4, 'serial');
+    return this.body.named('serial', this.hexNumber(4, 'serial'));
   }
 
   sendTime(): Micros {
-    return this.clock(this.body.latin1(12));
+    return this.words.namedTime('send time', this.clock(this.body.latin1(12)));
   }
 
   groups(report: Report, shape: BodyShape): void {
@@ -139,17 +195,23 @@ class AsciiReader implements BodyReader {
     return readAsciiStation(this.words);
   }
 
-  parameter(table: readonly Parameter[]): [string, unknown] {
+  stationClass(): number {
+    return readAsciiClass(this.words);
+  }
+
+  observationTime(): Micros {
+    this.words.expect(/^TT$/, 'time', 'the time group TT');
+    return readAsciiTime(this.words, this.zone, this.tables.spelling);
+  }
+
+  parameter(table: readonly Parameter[]): Setting {
     const id = this.parameterId();
     const parameter = table.find((entry) => entry.id === id);
-    const word = this.words.next('a value');
+    const name = this.words.named('identifier', parameter?.name ?? hexOf(id, 2));
 
-    if (!parameter) return [hexOf(id, 2), word];
-    if ('digits' in parameter) return [parameter.name, parseNumber(word)];
-
-    const bytes = parameter.form.isText ? Buffer.from(word, 'latin1') : fromHex(word);
-    if (!bytes) throw this.words.fault('parameter', `hex digits for ${parameter.name}`);
-    return [parameter.name, parameter.form.read(bytes)];
+    const setting = { name, parameter, value: this.valueOf(parameter, this.words.next('a value')) };
+    this.words.named(name, shown(setting));
+    return setting;
   }
 
   bytes(): Buffer {
@@ -162,18 +224,18 @@ class AsciiReader implements BodyReader {
   countedText(): Buffer {
     const count = this.hasMore ? this.hexNumber(2, 'count') : 0;
     if (this.body.peek() === 0x20) this.body.skip(1);
-    return this.body.take(count);
+    const text = this.body.take(count);
+    if (this.body.peek() === 0x20) this.body.skip(1);
+    return text;
   }
 
   parameterId(): number {
-    return Number.parseInt(
-      this.words.expect(/^(FF)?[0-9a-f]{2}$/i, 'identifier', 'an identifier'),
-      16,
-    );
+    const word = this.words.expect(/^(FF)?[0-9a-f]{2}$/i, 'identifier', 'an identifier');
+    return Number.parseInt(word, 16);
   }
 
   element(): Element {
-    return ANNEX_C.byCode(this.words.next('an identifier'));
+    return this.tables.elements.byCode(this.words.next('an identifier'));
   }
 
   hour(): Micros {
@@ -184,6 +246,17 @@ class AsciiReader implements BodyReader {
     const step = parseStep(this.words.next('a time step'));
     if (step === undefined) throw this.words.fault('step', 'a time step');
     return step;
+  }
+
+  private valueOf(parameter: Parameter | undefined, word: string): unknown {
+    if (!parameter) return word;
+    if ('digits' in parameter) return parseNumber(word);
+
+    const bytes = parameter.form.isText ? Buffer.from(word, 'latin1') : fromHex(word);
+    const value = bytes && parameter.form.read(bytes);
+    if (value === undefined)
+      throw this.words.fault('parameter', `hex digits for ${parameter.name}`);
+    return value;
   }
 
   private hexNumber(digits: number, name: string): number {

@@ -1,11 +1,14 @@
-import { DAY, HOUR, MINUTE, type Micros } from '@thalweg/schemas';
+import { DAY, HOUR, MILLISECOND, MINUTE, type Micros, SECOND } from '@thalweg/schemas';
 import { hexOf, toHex } from '../bytes/hex.ts';
 import { clockDigits, type TimeZone } from '../time-zone.ts';
+import { SLOTS } from './block-time.ts';
+import { SAMPLES_A_DAY } from './day-time.ts';
 import { type Digits, type Element, Id } from './elements.ts';
 import type { Encoding } from './frame.ts';
 import { slotSize } from './hex-values.ts';
 import { type Parameter, RELAY_RANGES_ID } from './parameters.ts';
 import type { Value } from './report.ts';
+import type { Spelling } from './tables.ts';
 
 const sizeOf = ([total]: Digits): number => Math.ceil(total / 2);
 const twoDigits = (value: number): string => String(Math.floor(value)).padStart(2, '0');
@@ -20,11 +23,12 @@ export class BodyWriter {
   constructor(
     encoding: Encoding,
     private readonly zone: TimeZone,
+    private readonly spelling: Spelling,
     serial: number,
     sentAt: Micros,
   ) {
     this.isAscii = encoding === 'ascii';
-    this.text = hexOf(serial, 4) + clockDigits(sentAt, zone);
+    this.text = this.ordered(hexOf(serial, 4)) + this.ordered(clockDigits(sentAt, zone));
   }
 
   toBytes(): Buffer {
@@ -32,7 +36,7 @@ export class BodyWriter {
   }
 
   station(address: string): this {
-    return this.put('F1F1', 'ST').put(address);
+    return this.put('F1F1', 'ST').value(address);
   }
 
   stationClass(letter: string): this {
@@ -40,12 +44,14 @@ export class BodyWriter {
   }
 
   time(time: Micros): this {
-    return this.put('F0F0', 'TT').put(clockDigits(time, this.zone).slice(0, 10));
+    const milliseconds = String(Math.floor((time % SECOND) / MILLISECOND)).padStart(4, '0');
+    const digits = clockDigits(time, this.zone) + milliseconds;
+    return this.put('F0F0', 'TT').value(digits.slice(0, 2 * this.spelling.timeSize));
   }
 
   /** Table 44: YYMMDDhh, with no identifier. */
   hour(time: Micros): this {
-    return this.put(clockDigits(time, this.zone).slice(0, 8));
+    return this.value(clockDigits(time, this.zone).slice(0, 8));
   }
 
   /** Tables C.2 and C.3. The step is whole days, hours or minutes, or 0 for blocks. */
@@ -54,18 +60,22 @@ export class BodyWriter {
     const hours = twoDigits((step % DAY) / HOUR);
     const minutes = twoDigits((step % HOUR) / MINUTE);
     const word = step >= DAY ? `DRD${days}` : step % HOUR === 0 ? `DRH${hours}` : `DRN${minutes}`;
-    return this.put(`0418${days}${hours}${minutes}`, word);
+    return this.put(`0418${this.ordered(days + hours + minutes)}`, word);
   }
 
   /** An element's identifier alone, with the definition of annex C. */
   identifier({ id, code, digits, form }: Element): this {
-    const definition =
-      form === 'block' ? (sizeOf(digits) * 12) << 3 : (sizeOf(digits) << 3) | digits[1];
+    const size = sizeOf(digits) * (form === 'day' ? SAMPLES_A_DAY : 1);
+    const isBinary = form === 'block' || id === Id.status;
+    const definition = isBinary
+      ? (size * (form === 'block' ? SLOTS : 1)) << 3
+      : this.definitionOf(size, digits[1]);
     return this.put(hexOf(id, 2) + hexOf(definition, 2), code);
   }
 
-  element(element: Element, value: Value): this {
-    return this.number(element.id, element.code, element.digits, value);
+  /** An element that has numbered points is written as its point 1. */
+  element({ id, code, digits, form }: Element, value: Value): this {
+    return this.number(id, code, digits, value, form === 'numbered' ? '01' : '');
   }
 
   /** One value of a series, whose identifier came before. */
@@ -80,13 +90,13 @@ export class BodyWriter {
     const missing = 16 ** width - 1;
     const slots = values.map((value) => {
       const units = value === null ? missing : Math.round(value * 10 ** element.digits[1]);
-      return hexOf(units < 0 ? missing : Math.min(units, missing), width);
+      return this.ordered(hexOf(units < 0 ? missing : Math.min(units, missing), width));
     });
     return this.put(slots.join(''));
   }
 
   status(word: number): this {
-    return this.put(`${hexOf(Id.status, 2)}20`, 'ZT').put(hexOf(word, 8));
+    return this.put(`${hexOf(Id.status, 2)}20`, 'ZT').value(hexOf(word, 8));
   }
 
   /** A manual entry or a picture: its bytes are the same in both encodings (6.4.1). */
@@ -100,7 +110,10 @@ export class BodyWriter {
   parameterId(parameter: Parameter | number): this {
     if (typeof parameter === 'number') return this.defined(parameter, 0);
     if ('form' in parameter) return this.defined(parameter.id, parameter.form.size << 3);
-    return this.defined(parameter.id, (sizeOf(parameter.digits) << 3) | parameter.digits[1]);
+    return this.defined(
+      parameter.id,
+      this.definitionOf(sizeOf(parameter.digits), parameter.digits[1]),
+    );
   }
 
   /** `value` has passed the parameter's schema. */
@@ -109,8 +122,9 @@ export class BodyWriter {
     if ('digits' in parameter)
       return this.number(id, hexOf(id, 2), parameter.digits, Number(value));
 
+    const { decimals = 0 } = parameter.form;
     const bytes = parameter.form.write(value);
-    this.defined(id, id === RELAY_RANGES_ID ? bytes.length : bytes.length << 3);
+    this.defined(id, id === RELAY_RANGES_ID ? bytes.length : (bytes.length << 3) | decimals);
     return parameter.form.isText ? this.characters(bytes) : this.bytes(bytes);
   }
 
@@ -127,9 +141,11 @@ export class BodyWriter {
     return this.put(hexOf(id, 2) + hexOf(definition, 2), hexOf(id, 2));
   }
 
-  private number(id: number, word: string, digits: Digits, value: Value): this {
+  private number(id: number, word: string, digits: Digits, value: Value, point = ''): this {
     const signSize = value !== null && value < 0 ? 1 : 0;
-    this.put(hexOf(id, 2) + hexOf(((sizeOf(digits) + signSize) << 3) | digits[1], 2), word);
+    const size = point.length / 2 + signSize + sizeOf(digits);
+    this.put(hexOf(id, 2) + hexOf(this.definitionOf(size, digits[1]), 2), word);
+    if (point) this.put(point);
     return this.bareNumber(sizeOf(digits), digits[1], value);
   }
 
@@ -138,7 +154,21 @@ export class BodyWriter {
 
     const digits = String(Math.round(Math.abs(value) * 10 ** decimals)).padStart(size * 2, '0');
     if (digits.length > size * 2) throw new RangeError(`${value} does not fit ${size} bytes`);
-    return this.put((value < 0 ? 'FF' : '') + digits, value.toFixed(decimals));
+    return this.value((value < 0 ? 'FF' : '') + digits, value.toFixed(decimals));
+  }
+
+  /** Table 26, for a number in BCD. */
+  private definitionOf(size: number, decimals: number): number {
+    return ((this.spelling.countsDigits ? size * 2 : size) << 3) | decimals;
+  }
+
+  private ordered(hex: string): string {
+    const isReversed = this.spelling.isLowByteFirst && !this.isAscii;
+    return isReversed ? toHex(Buffer.from(hex, 'hex').reverse()) : hex;
+  }
+
+  private value(hex: string, word = hex): this {
+    return this.put(this.ordered(hex), word);
   }
 
   private put(hex: string, word = hex): this {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { at, bytes, converse, decodeFrames, hex, profileOf, SITE } from '../recording.fixture.ts';
+import { STANDARD } from './dialect.ts';
 import { asciiUplink, STATION, uplink, withCrc } from './frames.fixture.ts';
 import { sl651 } from './index.ts';
 
@@ -142,7 +143,7 @@ const device = (variant: string) =>
   });
 
 test('every command has a case', () => {
-  expect(new Set(CASES.map(([name]) => name))).toEqual(new Set(Object.keys(sl651.commands)));
+  expect(new Set(CASES.map(([name]) => name))).toEqual(new Set(Object.keys(STANDARD.commands)));
 });
 
 describe.each(CASES)('%s %j', (name, args, func, hexBody, asciiBody, answer) => {

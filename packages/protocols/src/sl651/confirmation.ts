@@ -1,15 +1,19 @@
 import type { Micros } from '@thalweg/schemas';
 import { ByteReader } from '../bytes/reader.ts';
 import { Fault } from '../fault.ts';
-import type { TimeZone } from '../time-zone.ts';
+import type { Peer } from '../protocol.ts';
 import { bodyReader } from './body-reader.ts';
 import { BodyWriter } from './body-writer.ts';
-import { buildFrame, type Frame, type Packet } from './frame.ts';
+import type { Sender } from './dialect.ts';
+import { type Frame, type Packet, sendFrame } from './frame.ts';
 
 /** How an uplink's body opens. A damaged field is the decoder's to report, so it is left out. */
-export function readHead(first: Frame, zone: TimeZone): { serial: number; sentAt?: Micros } {
-  const bytes = new ByteReader('sl651', first.bytes, first.bodyStart, first.bodyEnd);
-  const body = bodyReader(first.encoding, bytes, zone);
+export function readHead(
+  first: Frame,
+  { settings, dialect }: Sender,
+): { serial: number; sentAt?: Micros } {
+  const bytes = new ByteReader(dialect.protocol, first.bytes, first.bodyStart, first.bodyEnd);
+  const body = bodyReader(first.encoding, bytes, settings.timeZone, dialect);
   let serial = 0;
   try {
     serial = body.serial();
@@ -27,12 +31,13 @@ interface Confirmation {
 }
 
 /** Tables 29 to 41: the uplink's function and serial number, and the centre's time. */
-export function confirmation(
+export function confirm(
+  peer: Peer,
   uplink: Frame,
   { serial, end, packet }: Confirmation,
-  zone: TimeZone,
+  { settings, dialect }: Sender,
   now: Micros,
-): Buffer {
-  const body = new BodyWriter(uplink.encoding, zone, serial, now);
-  return buildFrame({ ...uplink, isUplink: false, packet, end }, body.toBytes());
+): void {
+  const body = new BodyWriter(uplink.encoding, settings.timeZone, dialect.spelling, serial, now);
+  sendFrame(peer, { ...uplink, isUplink: false, packet, end }, body.toBytes());
 }

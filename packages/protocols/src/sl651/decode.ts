@@ -1,100 +1,93 @@
-import type { HydroEvent, RawMessage } from '@thalweg/schemas';
+import type { HydroEvent } from '@thalweg/schemas';
 import { hexOf } from '../bytes/hex.ts';
 import { ByteReader } from '../bytes/reader.ts';
+import { isExplaining, nameField, SECRET } from '../explain.ts';
 import { Fault } from '../fault.ts';
-import type { StationProfile } from '../protocol.ts';
 import { bodyReader } from './body-reader.ts';
-import { bodyOf, checkFrame, type Frame, frameSizeAt, readFrame } from './frame.ts';
+import type { Dialect } from './dialect.ts';
+import { bodyOf, type Frame } from './frame.ts';
 import { Func } from './functions.ts';
-import type { BodyShape } from './hex-body.ts';
-import { REPLIES } from './replies.ts';
 import { Report } from './report.ts';
-import type { Settings } from './settings.ts';
+import type { FamilySettings } from './settings.ts';
 
-const PLAIN: BodyShape = { hasClass: true, hasSeries: false };
-const SERIES: BodyShape = { hasClass: true, hasSeries: true };
-const STATUS: BodyShape = { hasClass: false, hasSeries: false };
-
-/** 6.6.4: the uplinks whose body is groups of annex C. */
-const REPORTS = new Map<number, BodyShape>([
-  [Func.keepAlive, PLAIN],
-  [Func.testReport, PLAIN],
-  [Func.seriesReport, SERIES],
-  [Func.timedReport, PLAIN],
-  [Func.extraReport, PLAIN],
-  [Func.hourlyReport, PLAIN],
-  [Func.manualReport, PLAIN],
-  [Func.picture, PLAIN],
-  [Func.queryLive, PLAIN],
-  [Func.queryHistory, SERIES],
-  [Func.queryManual, PLAIN],
-  [Func.queryElements, PLAIN],
-  [Func.queryPumpMotor, PLAIN],
-  [Func.queryStatus, STATUS],
-  [Func.setCard, STATUS],
-]);
-
-export function decode(
-  { bytes, station }: Pick<RawMessage, 'bytes' | 'station'>,
-  { settings }: StationProfile<Settings>,
-  event: HydroEvent,
-): void {
-  const frame = checkedFrameAt(bytes, 0, station);
-  if (frame.function === Func.testReport) event.purpose = 'test';
-
-  const body = bodyReader(frame.encoding, wholeBody(frame, bytes), settings.timeZone);
-  body.serial();
-  event.sent_at = body.sendTime();
-
-  const report = new Report(event, settings, event.sent_at);
-  const shape = REPORTS.get(frame.function);
-  if (shape) {
-    try {
-      body.groups(report, shape);
-    } finally {
-      report.timeBlocks();
-    }
-    if (report.futureSample) throw report.futureSample;
-    return;
-  }
-
-  const readReply = REPLIES.get(frame.function);
-  if (!readReply) {
-    const found = hexOf(frame.function, 2);
-    throw new Fault('sl651.function', `expected a function of annex B, found ${found}`);
-  }
-  report.beginStation(body.station());
-  readReply(body, report);
+/** Cuts frames from a stored message. */
+export interface FrameSource {
+  protocol: string;
+  sizeAt(bytes: Buffer, start: number): number;
+  check(bytes: Buffer, start: number, size: number): Fault | undefined;
+  /** Pass `station` where it is already known. */
+  read(bytes: Buffer, station?: string): Frame;
 }
 
 /** The edge has checked the frames, but a raw topic can have other writers. */
-function checkedFrameAt(bytes: Buffer, start: number, station: string): Frame {
-  const size = frameSizeAt(bytes, start);
+export function uplinkAt(
+  source: FrameSource,
+  bytes: Buffer,
+  start: number,
+  station: string,
+): Frame {
+  const size = source.sizeAt(bytes, start);
   if (size === 0 || start + size > bytes.length) {
-    throw new Fault('sl651.incomplete', `expected a whole frame at byte ${start}`);
+    throw new Fault(`${source.protocol}.incomplete`, `expected a whole frame at byte ${start}`);
   }
-  const fault = checkFrame(bytes, start, size);
+  const fault = source.check(bytes, start, size);
   if (fault) throw fault;
 
-  const frame = readFrame(
-    size === bytes.length ? bytes : bytes.subarray(start, start + size),
-    station,
-  );
-  if (!frame.isUplink) throw new Fault('sl651.direction', 'expected an uplink, found a downlink');
+  const whole = size === bytes.length ? bytes : bytes.subarray(start, start + size);
+  const frame = source.read(whole, station);
+  if (!frame.isUplink) {
+    throw new Fault(`${source.protocol}.direction`, 'expected an uplink, found a downlink');
+  }
+  if (isExplaining()) frame.carrier.nameFields(frame);
   return frame;
 }
 
 /** Table 22, note a: the bodies of a message's packets, joined, are its body. */
-function wholeBody(first: Frame, bytes: Buffer): ByteReader {
+export function wholeBody(
+  source: FrameSource,
+  first: Frame,
+  bytes: Buffer,
+  dialect: Dialect,
+): ByteReader {
   if (first.bytes.length === bytes.length) {
-    return new ByteReader('sl651', bytes, first.bodyStart, first.bodyEnd);
+    return new ByteReader(source.protocol, bytes, first.bodyStart, first.bodyEnd);
   }
 
   const bodies = [bodyOf(first)];
   for (let at = first.bytes.length; at < bytes.length; ) {
-    const frame = checkedFrameAt(bytes, at, first.station);
+    const frame = uplinkAt(source, bytes, at, first.station);
     bodies.push(bodyOf(frame));
     at += frame.bytes.length;
   }
-  return new ByteReader('sl651', Buffer.concat(bodies));
+
+  const isSecret = dialect.secretBodies.has(first.function);
+  for (const body of bodies) {
+    nameField(body, 0, body.length, 'part of the body', isSecret ? SECRET : body);
+  }
+  return new ByteReader(source.protocol, Buffer.concat(bodies));
+}
+
+/** 6.6.1: a serial number, the send time, and what the function's table lists. */
+export function decodeBody(
+  frame: Frame,
+  bytes: ByteReader,
+  dialect: Dialect,
+  settings: FamilySettings,
+  event: HydroEvent,
+): void {
+  if (frame.function === Func.testReport) event.purpose = 'test';
+
+  const body = bodyReader(frame.encoding, bytes, settings.timeZone, dialect);
+  body.serial();
+  const sentAt = body.sendTime();
+  event.sent_at = sentAt;
+
+  const readUplink = dialect.uplinks.get(frame.function);
+  if (!readUplink) throw unknownFunction(frame, dialect);
+  readUplink(body, new Report(event, settings, sentAt, dialect));
+}
+
+function unknownFunction(frame: Frame, { protocol, functionTable }: Dialect): Fault {
+  const reason = `expected a function of ${functionTable}, found ${hexOf(frame.function, 2)}`;
+  return new Fault(`${protocol}.function`, reason);
 }

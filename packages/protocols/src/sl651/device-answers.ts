@@ -2,10 +2,11 @@ import { HOUR, type Micros } from '@thalweg/schemas';
 import { SLOT } from './block-time.ts';
 import type { BodyReader } from './body-reader.ts';
 import type { BodyWriter } from './body-writer.ts';
+import { lastSampling } from './day-time.ts';
 import type { Sensors } from './device-sensors.ts';
-import { ANNEX_C, Id } from './elements.ts';
+import { type Element, type ElementTable, Id } from './elements.ts';
 import { Func } from './functions.ts';
-import { BASIC_PARAMETERS, type Parameter, RUNNING_PARAMETERS } from './parameters.ts';
+import { BASIC_PARAMETERS, PASSWORD, type Parameter, RUNNING_PARAMETERS } from './parameters.ts';
 
 /** What commands can change in a simulated station. */
 export interface Memory {
@@ -15,13 +16,21 @@ export interface Memory {
   nextPassword?: number;
 }
 
-export interface Asked {
+/** A simulated station, as its messages draw on it. */
+export interface Works {
+  station: string;
+  stationClass: string;
+  elements: ElementTable;
+  sensors: Sensors;
+  memory: Memory;
+}
+
+export interface Asked extends Works {
   query: BodyReader;
   /** It has the serial number and the send time. */
   reply: BodyWriter;
-  station: string;
-  sensors: Sensors;
-  memory: Memory;
+  /** For a reply of several frames: what writes each further one. */
+  more: ((body: BodyWriter) => void)[];
   now: Micros;
 }
 
@@ -46,17 +55,17 @@ const PICTURE = Buffer.from(
   'hex',
 );
 
-type Answer = (asked: Asked) => void;
+export type Answer = (asked: Asked) => void;
 
-const addressed = ({ reply, station }: Asked): BodyWriter => reply.station(station);
-const classed = (asked: Asked): BodyWriter => addressed(asked).stationClass('H');
+export const addressed = ({ reply, station }: Asked): BodyWriter => reply.station(station);
+const classed = (asked: Asked): BodyWriter => addressed(asked).stationClass(asked.stationClass);
 
-const latest =
+export const latest =
   (...codes: string[]): Answer =>
   (asked) => {
     classed(asked);
     for (const code of codes)
-      asked.sensors.writeLatest(asked.reply, ANNEX_C.byCode(code), asked.now);
+      asked.sensors.writeLatest(asked.reply, asked.elements.byCode(code), asked.now);
   };
 
 function queriedElements(asked: Asked): void {
@@ -69,6 +78,11 @@ function queriedElements(asked: Asked): void {
   }
 }
 
+function firstAfter(from: Micros, { form }: Element, step: Micros, { zone }: Sensors): Micros {
+  if (form === 'block') return from + SLOT;
+  return (form === 'day' ? lastSampling(from, zone) : from) + step;
+}
+
 /** Table 45, for at most a thousand steps or hours. */
 function history(asked: Asked): void {
   const { query, sensors, now } = asked;
@@ -78,7 +92,7 @@ function history(asked: Asked): void {
   const element = query.element();
 
   const isBlock = element.form === 'block';
-  const first = from + (isBlock ? SLOT : step);
+  const first = firstAfter(from, element, step, sensors);
   const stride = isBlock || step === 0 ? HOUR : step;
   const reply = classed(asked).time(first).step(step).identifier(element);
 
@@ -88,20 +102,19 @@ function history(asked: Asked): void {
   }
 }
 
-const setParameters =
+export const setParameters =
   (table: readonly Parameter[]): Answer =>
   (asked) => {
     addressed(asked);
     while (asked.query.hasMore) {
-      const [name, value] = asked.query.parameter(table);
-      const parameter = table.find((entry) => entry.name === name);
+      const { name, value, parameter } = asked.query.parameter(table);
       asked.memory.parameters.set(name, value);
       if (parameter) asked.reply.parameter(parameter, value);
     }
   };
 
 /** A number that was never set is 0. Other parameters that were never set are left out. */
-const readParameters =
+export const readParameters =
   (table: readonly Parameter[]): Answer =>
   (asked) => {
     addressed(asked);
@@ -118,22 +131,20 @@ const readParameters =
 
 function setPassword(asked: Asked): void {
   asked.query.parameter(BASIC_PARAMETERS);
-  const [name, password] = asked.query.parameter(BASIC_PARAMETERS);
+  const { value: password } = asked.query.parameter(BASIC_PARAMETERS);
   asked.memory.nextPassword = Number.parseInt(String(password), 16);
-  addressed(asked).parameter(
-    BASIC_PARAMETERS.find((entry) => entry.name === name) as Parameter,
-    password,
-  );
+  addressed(asked).parameter(PASSWORD, password);
 }
 
 function setCard(asked: Asked): void {
   asked.query.element();
-  const card = asked.query.bytes().readUInt32BE() & 0x200;
+  // Either byte order: no other bit is set.
+  const card = asked.query.bytes().some(Boolean) ? 0x200 : 0;
   asked.memory.status = (asked.memory.status & ~0x200) | card;
   addressed(asked).status(asked.memory.status);
 }
 
-function factoryReset(asked: Asked): void {
+export function factoryReset(asked: Asked): void {
   Object.assign(asked.memory, factoryMemory());
   addressed(asked);
 }

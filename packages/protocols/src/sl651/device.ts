@@ -1,83 +1,85 @@
-import { HOUR, type Micros } from '@thalweg/schemas';
+import type { Micros } from '@thalweg/schemas';
 import { ByteReader } from '../bytes/reader.ts';
 import type { Device, DeviceOptions, DeviceStep } from '../device.ts';
 import type { TimeZone } from '../time-zone.ts';
-import { SLOT } from './block-time.ts';
 import { type BodyReader, bodyReader } from './body-reader.ts';
 import { BodyWriter } from './body-writer.ts';
-import { ANSWERS, factoryMemory } from './device-answers.ts';
+import { type Asked, factoryMemory, type Works } from './device-answers.ts';
+import type { Model, Uplink } from './device-model.ts';
 import { Sensors } from './device-sensors.ts';
-import { ANNEX_C } from './elements.ts';
-import { type Address, bodyOf, buildFrame, Control, type Frame, readFrame } from './frame.ts';
+import type { Dialect } from './dialect.ts';
+import { type Address, bodyOf, buildFrame, type Carrier, Control, type Frame } from './frame.ts';
 import { Func } from './functions.ts';
-import type { Settings } from './settings.ts';
+import type { FamilySettings } from './settings.ts';
 
 /** H.4.2 advises packets of about this size. A longer body goes in mode M3. */
 const PACKET_BYTES = 256;
 
-/** A river station with a rain gauge. It sends hourly reports, and obeys every command. */
+/** How a simulated station frames what it sends and reads what it gets. */
+export interface Wire {
+  carrier: Carrier;
+  read(bytes: Buffer): Frame;
+  packetBytes?: number;
+}
+
+/** A message that waits for its confirmation. */
+interface Sent {
+  serial: number;
+  /** What to send once it is confirmed. */
+  rest: Uplink[];
+  isRoutine: boolean;
+}
+
+/** The station's side of 6.3, for any model of station. */
 export class Sl651Device implements Device {
-  private readonly address: Address;
+  protected readonly address: Address;
+  protected readonly works: Works;
   private readonly zone: TimeZone;
-  private readonly sensors: Sensors;
-  private readonly memory = factoryMemory();
   private clockError: Micros = 0;
   private serial = 0;
-  private reportSerial = 0;
+  /** By function. */
+  private readonly sent = new Map<number, Sent>();
   /** Kept to answer a NAK. */
   private lastPackets: Buffer[] = [];
 
-  constructor({ station, site, settings, secrets, variant }: DeviceOptions<Settings>) {
-    const password = secrets?.password ?? '0000';
-    const encoding = variant === 'ascii' ? 'ascii' : 'hex';
-    this.address = { encoding, centre: 1, station, password: Number.parseInt(password, 16) };
+  constructor(
+    { station, site, settings, secrets, variant }: DeviceOptions<FamilySettings>,
+    private readonly dialect: Dialect,
+    private readonly model: Model,
+    private readonly wire: Wire,
+  ) {
+    const password = Number.parseInt(secrets?.password ?? '0000', 16);
+    const encoding = variant === 'ascii' && !model.isHexOnly ? 'ascii' : 'hex';
+    this.address = { carrier: wire.carrier, encoding, centre: 1, station, password };
     this.zone = settings.timeZone;
-    this.sensors = new Sensors(site, this.zone);
+    this.works = {
+      station,
+      stationClass: model.stationClass,
+      elements: dialect.elements,
+      sensors: new Sensors(site, this.zone),
+      memory: factoryMemory(),
+    };
   }
 
-  /** Table 36. In HEX/BCD it has 121 bytes and 28 readings. */
   report(time: Micros, now: Micros): Buffer[] {
-    const end = this.sensors.lastWhole(SLOT, time);
-    const first = end - HOUR + SLOT;
-    const body = this.nextBody(now).station(this.address.station).stationClass('H');
-    this.reportSerial = this.serial;
-
-    for (const [block, ...instants] of [
-      ['DRP', 'PT'],
-      ['DRZ1', 'Z', 'PJ', 'VT'],
-    ] as const) {
-      const slots = ANNEX_C.byCode(block);
-      body
-        .time(first)
-        .identifier(slots)
-        .slots(slots, this.sensors.slotsOf(slots, first, end))
-        .time(end);
-      for (const element of instants.map((code) => ANNEX_C.byCode(code))) {
-        body.element(element, this.sensors.valueOf(element, end));
-      }
-    }
-    return this.framesOf(Func.hourlyReport, body);
+    return this.sendFirst(this.model.routine(this.works, time), true, now);
   }
 
   /** 6.6.4.2: it repeats the last serial number. */
   keepAlive(now: Micros): Buffer[] {
-    const body = new BodyWriter(
-      this.address.encoding,
-      this.zone,
-      this.serial,
-      now + this.clockError,
-    );
-    return [this.frameOf(Func.keepAlive, body.toBytes())];
+    return this.framesOf(Func.keepAlive, this.bodyAt(now), Control.ETX);
   }
 
   receive(bytes: Buffer, now: Micros): DeviceStep {
-    const frame = readFrame(bytes);
+    const frame = this.wire.read(bytes);
     const { station, password } = this.address;
-    if (frame.isUplink || frame.station !== station || frame.password !== password) {
-      return { send: [] };
-    }
+    const isForUs = !frame.isUplink && frame.station === station && frame.password === password;
+    return isForUs ? this.obey(frame, now) : { send: [] };
+  }
 
-    const body = bodyReader(frame.encoding, new ByteReader('sl651', bodyOf(frame)), this.zone);
+  protected obey(frame: Frame, now: Micros): DeviceStep {
+    const bytes = new ByteReader(this.dialect.protocol, bodyOf(frame));
+    const body = bodyReader(frame.encoding, bytes, this.zone, this.dialect);
     const serial = body.serial();
     const centreTime = body.sendTime();
 
@@ -87,52 +89,80 @@ export class Sl651Device implements Device {
     }
     if (frame.end === Control.NAK) {
       const index = frame.packet?.index ?? 0;
-      return { send: this.lastPackets.slice(index - 1, index).map(asRetransmission) };
+      return { send: this.lastPackets.slice(index - 1, index).map((sent) => this.again(sent)) };
     }
 
     if (frame.function === Func.setPassword) {
-      this.address.password = this.memory.nextPassword ?? password;
+      this.address.password = this.works.memory.nextPassword ?? this.address.password;
     }
-    const confirmed = frame.function === Func.hourlyReport && serial === this.reportSerial;
-    return { send: [], confirmed, released: frame.end === Control.EOT };
+    const released = frame.end === Control.EOT;
+    const sent = this.sent.get(frame.function);
+    if (sent?.serial !== serial) return { send: [], confirmed: false, released };
+
+    const send = this.sendFirst(sent.rest.splice(0), sent.isRoutine, now);
+    const isDone = send.length === 0;
+    return { send, confirmed: isDone && sent.isRoutine, released: isDone && released };
+  }
+
+  /** ETB tells the centre that more will follow. A login is followed by more in any case. */
+  private sendFirst([first, ...rest]: Uplink[], isRoutine: boolean, now: Micros): Buffer[] {
+    if (!first) return [];
+
+    const body = this.nextBody(now);
+    first.write(body);
+    this.sent.set(first.function, { serial: this.serial, rest, isRoutine });
+
+    const promisesMore = rest.length > 0 && first.function !== this.dialect.login;
+    return this.framesOf(first.function, body, promisesMore ? Control.ETB : Control.ETX);
   }
 
   private answer(frame: Frame, query: BodyReader, now: Micros): Buffer[] {
-    const write = ANSWERS.get(frame.function);
+    const write = this.model.answers.get(frame.function);
     if (!write) return [];
 
-    const { sensors, memory } = this;
     const reply = this.nextBody(now);
-    write({ query, reply, station: frame.station, sensors, memory, now: now + this.clockError });
-    return this.framesOf(frame.function, reply);
+    const asked: Asked = { ...this.works, query, reply, more: [], now: now + this.clockError };
+    write(asked);
+
+    const rest = asked.more.map((more) => ({ function: frame.function, write: more }));
+    this.sent.set(frame.function, { serial: this.serial, rest, isRoutine: false });
+    const end = rest.length > 0 ? Control.ETB : Control.ETX;
+    return this.framesOf(frame.function, reply, end, frame.carrier);
   }
 
   private nextBody(now: Micros): BodyWriter {
     this.serial = (this.serial % 0xffff) + 1;
-    return new BodyWriter(this.address.encoding, this.zone, this.serial, now + this.clockError);
+    return this.bodyAt(now);
   }
 
-  private framesOf(func: number, writer: BodyWriter): Buffer[] {
-    const body = writer.toBytes();
-    if (body.length <= PACKET_BYTES) return [this.frameOf(func, body)];
+  private bodyAt(now: Micros): BodyWriter {
+    const { address, zone, dialect, serial } = this;
+    return new BodyWriter(address.encoding, zone, dialect.spelling, serial, now + this.clockError);
+  }
 
-    const total = Math.ceil(body.length / PACKET_BYTES);
+  private framesOf(
+    func: number,
+    writer: BodyWriter,
+    end: number,
+    carrier = this.wire.carrier,
+  ): Buffer[] {
+    const fields = { ...this.address, carrier, isUplink: true, function: func, end };
+    const size = this.wire.packetBytes ?? PACKET_BYTES;
+    const body = writer.toBytes();
+    if (body.length <= size) return [buildFrame(fields, body)];
+
+    const total = Math.ceil(body.length / size);
     this.lastPackets = Array.from({ length: total }, (_, at) => {
       const packet = { total, index: at + 1 };
-      const end = packet.index < total ? Control.ETB : Control.ETX;
-      const part = body.subarray(at * PACKET_BYTES, packet.index * PACKET_BYTES);
-      return buildFrame({ ...this.address, isUplink: true, function: func, packet, end }, part);
+      const part = body.subarray(at * size, packet.index * size);
+      return buildFrame({ ...fields, packet, end: packet.index < total ? Control.ETB : end }, part);
     });
     return this.lastPackets;
   }
 
-  private frameOf(func: number, body: Buffer): Buffer {
-    return buildFrame({ ...this.address, isUplink: true, function: func, end: Control.ETX }, body);
+  /** 6.3.1.2: a packet sent again after a NAK ends in ETX. */
+  private again(packet: Buffer): Buffer {
+    const frame = this.wire.read(packet);
+    return buildFrame({ ...frame, end: Control.ETX }, bodyOf(frame));
   }
-}
-
-/** 6.3.1.2: a packet sent again after a NAK ends in ETX. */
-function asRetransmission(packet: Buffer): Buffer {
-  const frame = readFrame(packet);
-  return buildFrame({ ...frame, end: Control.ETX }, bodyOf(frame));
 }

@@ -16,11 +16,22 @@ export const Id = {
 
 /**
  * - `block`: twelve five-minute values in binary.
+ * - `day`: four six-hourly values of the soil-moisture profile.
+ * - `numbered`: a channel number, then a value (SL/T 812.1, 7.3.2.1.3).
  * - `duration`: hours and minutes as HH.mm.
  * - `outletType`, `gateNumber`: they open a gate group. `gate`: a value within it (E.3.1.5).
  * - `unknown`: not in the table.
  */
-type Form = 'number' | 'block' | 'duration' | 'outletType' | 'gateNumber' | 'gate' | 'unknown';
+type Form =
+  | 'number'
+  | 'block'
+  | 'day'
+  | 'numbered'
+  | 'duration'
+  | 'outletType'
+  | 'gateNumber'
+  | 'gate'
+  | 'unknown';
 
 /** N(D,d): digits in all, and after the point. A frame's own definition byte overrides it. */
 export type Digits = readonly [total: number, decimals: number];
@@ -46,8 +57,22 @@ export function element(
   digits: Digits,
   more: Partial<Element> = {},
 ): Element {
-  const plain = { exponent: 0, states: undefined, range: undefined, period: undefined };
-  return { ...measure(code, quantity), id, form: 'number', digits, ...plain, ...more };
+  const { unit, channel, interval } = measure(code, quantity);
+  // One literal gives every element the same hidden class, which the decoder's speed rests on.
+  return {
+    id,
+    code,
+    quantity,
+    unit,
+    channel: more.channel ?? channel,
+    interval: more.interval ?? interval,
+    form: more.form ?? 'number',
+    digits,
+    exponent: more.exponent ?? 0,
+    states: more.states,
+    range: more.range,
+    period: more.period,
+  };
 }
 
 /** Eight elements with consecutive identifiers, numbered from 1. */
@@ -161,19 +186,27 @@ export const ELEMENTS: readonly Element[] = [
 /** Finds elements by identifier, as HEX/BCD gives them, or by name, as ASCII does. */
 export class ElementTable {
   private readonly ids: (Element | undefined)[] = new Array(256).fill(undefined);
+  private readonly extendedIds = new Map<number, Element>();
   private readonly codes = new Map<string, Element>();
 
   /** Of two elements with one name or identifier, the later counts. */
-  constructor(elements: readonly Element[]) {
+  constructor(readonly elements: readonly Element[]) {
     for (const entry of elements) {
-      this.ids[entry.id] = entry;
+      if (entry.id > 0xff) this.extendedIds.set(entry.id, entry);
+      else this.ids[entry.id] = entry;
       this.codes.set(entry.code.toUpperCase(), entry);
     }
   }
 
+  /** This table, with some elements added or replaced. */
+  with(elements: readonly Element[]): ElementTable {
+    return new ElementTable([...this.elements, ...elements]);
+  }
+
   /** An extended identifier is FFxx. */
   byId(id: number): Element {
-    return this.ids[id] ?? unknownElement(id, hexOf(id, 2));
+    const known = id > 0xff ? this.extendedIds.get(id) : this.ids[id];
+    return known ?? unknownElement(id, hexOf(id, 2));
   }
 
   byCode(code: string): Element {

@@ -1,3 +1,5 @@
+import { hexOf } from '../bytes/hex.ts';
+
 /** Annex B. */
 export const Func = {
   keepAlive: 0x2f,
@@ -32,7 +34,14 @@ export const Func = {
   queryClock: 0x51,
 } as const;
 
-/** Whether the body can hold the password, as parameter 03 of table D.1. */
-export function carriesPassword(func: number): boolean {
-  return func === Func.setBasic || func === Func.readBasic || func === Func.setPassword;
+/** Whether the body is measurements, which no dialect makes secret. */
+export function isReport(func: number): boolean {
+  return func >= Func.keepAlive && func <= Func.queryElements;
+}
+
+/** As `34H, hourly report`. */
+export function describeFunction(func: number): string {
+  const [name] = Object.entries(Func).find(([, code]) => code === func) ?? [];
+  const words = name?.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+  return words ? `${hexOf(func, 2)}H, ${words}` : `${hexOf(func, 2)}H`;
 }

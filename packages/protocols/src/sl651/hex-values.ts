@@ -1,9 +1,12 @@
-import { DAY, HOUR, MINUTE, type Micros } from '@thalweg/schemas';
+import { DAY, HOUR, MILLISECOND, MINUTE, type Micros } from '@thalweg/schemas';
 import { toHex } from '../bytes/hex.ts';
-import type { ByteReader } from '../bytes/reader.ts';
+import { ByteReader } from '../bytes/reader.ts';
 import { type TimeZone, wallClock } from '../time-zone.ts';
+import { SLOT } from './block-time.ts';
+import { SAMPLE_STEP } from './day-time.ts';
 import { type Element, Id } from './elements.ts';
 import type { Value } from './report.ts';
+import type { Tables } from './tables.ts';
 
 const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
@@ -11,70 +14,133 @@ const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e
 export const sizeIn = (definition: number): number => definition >> 3;
 export const decimalsIn = (definition: number): number => definition & 7;
 
-/** Table 26: FF is followed by a second byte of identifier. */
-export function readId(body: ByteReader): number {
-  const id = body.u8();
-  return id === Id.extension ? 0xff00 | body.u8() : id;
-}
+/** Reads the values of a HEX/BCD body (6.6.3), as its dialect spells them. */
+export class HexValues {
+  constructor(
+    readonly body: ByteReader,
+    private readonly zone: TimeZone,
+    private readonly tables: Tables,
+  ) {}
 
-/** BCD from the year down: 4 bytes end at the hour, 5 at the minute, 6 at the second. */
-export function readTime(body: ByteReader, size: 4 | 5 | 6, zone: TimeZone): Micros {
-  const start = body.position;
-  const time = wallClock(
-    body.bcd(1),
-    body.bcd(1),
-    body.bcd(1),
-    body.bcd(1),
-    size > 4 ? body.bcd(1) : 0,
-    size > 5 ? body.bcd(1) : 0,
-  );
-  if (Number.isNaN(time)) {
-    const found = toHex(body.bytes, start, start + size);
-    throw body.fault('time', `expected a date and time, found ${found}`, start);
-  }
-  return zone.toUtc(time);
-}
-
-/** Table C.3: days, hours and minutes. 0 announces five-minute blocks. */
-export function readStep(body: ByteReader): Micros {
-  const start = body.position;
-  const step = body.bcd(1) * DAY + body.bcd(1) * HOUR + body.bcd(1) * MINUTE;
-  if (Number.isNaN(step)) {
-    const found = toHex(body.bytes, start, start + 3);
-    throw body.fault('step', `expected a time step in BCD, found ${found}`, start);
-  }
-  return step;
-}
-
-/**
- * 6.6.3.3: BCD, negative after a leading FF. All FF is missing (6.6.4.4), and so is all AA,
- * which the standard does not know.
- */
-export function readNumber(body: ByteReader, definition: number, exponent = 0): Value {
-  const size = sizeIn(definition);
-  const first = body.peek();
-  if (size === 0 || ((first === 0xff || first === 0xaa) && body.isFilledWith(first, size))) {
-    body.skip(size);
-    return null;
+  /** Table 26: FF is followed by a second byte of identifier. */
+  id(): number {
+    const id = this.body.u8();
+    return id === Id.extension ? 0xff00 | this.body.u8() : id;
   }
 
-  const isNegative = first === 0xff;
-  if (isNegative) body.skip(1);
-  const digits = isNegative ? 0 - body.bcd(size - 1) : body.bcd(size);
+  /** The bytes of a number in BCD that has this definition. */
+  sizeOfNumber(definition: number): number {
+    const count = sizeIn(definition);
+    return this.tables.spelling.countsDigits ? Math.ceil(count / 2) : count;
+  }
 
-  // Dividing by an exact power of ten gives the double nearest to the decimal.
-  const decimals = decimalsIn(definition) - exponent;
-  return decimals >= 0
-    ? digits / (POWERS_OF_TEN[decimals] as number)
-    : digits * (POWERS_OF_TEN[-decimals] as number);
+  u16(): number {
+    return this.field(2).u16();
+  }
+
+  unsigned(size: number): number {
+    return this.field(size).take(size).readUIntBE(0, size);
+  }
+
+  /** Nearly always the sender, whose address is already a string. */
+  address(sender = ''): string {
+    const field = this.field(5);
+    const at = field.skip(5);
+    return spells(field.bytes, at, sender) ? sender : toHex(field.bytes, at, at + 5);
+  }
+
+  /** BCD from the year down: 4 bytes end at the hour, 5 at the minute, 6 at the second. */
+  time(size: 4 | 5 | 6 | 8): Micros {
+    const start = this.body.position;
+    const field = this.field(size);
+    let time = wallClock(
+      field.bcd(1),
+      field.bcd(1),
+      field.bcd(1),
+      field.bcd(1),
+      size > 4 ? field.bcd(1) : 0,
+      size > 5 ? field.bcd(1) : 0,
+    );
+    if (size > 6) {
+      const milliseconds = field.bcd(2);
+      time += milliseconds < 1000 ? milliseconds * MILLISECOND : Number.NaN;
+    }
+    if (Number.isNaN(time)) throw this.misread('time', 'a date and time', start);
+    return this.zone.toUtc(time);
+  }
+
+  /** Table C.3: days, hours and minutes. 0 announces five-minute blocks. */
+  timeStep(): Micros {
+    const start = this.body.position;
+    const field = this.field(3);
+    const step = field.bcd(1) * DAY + field.bcd(1) * HOUR + field.bcd(1) * MINUTE;
+    if (Number.isNaN(step)) throw this.misread('step', 'a time step in BCD', start);
+
+    this.body.named('time step', `${step / MINUTE} min`);
+    return step;
+  }
+
+  /**
+   * 6.6.3.3: BCD, negative after a leading FF. All FF is missing (6.6.4.4), and so is all AA,
+   * which the standard does not know. `decimals` may be negative, to change the unit.
+   */
+  number(size: number, decimals: number): Value {
+    const field = this.field(size);
+    const first = field.peek();
+    if (size === 0 || ((first === 0xff || first === 0xaa) && field.isFilledWith(first, size))) {
+      field.skip(size);
+      return null;
+    }
+
+    const isNegative = first === 0xff;
+    if (isNegative) field.skip(1);
+    const digits = isNegative ? 0 - field.bcd(size - 1) : field.bcd(size);
+
+    // Dividing by an exact power of ten gives the double nearest to the decimal.
+    return decimals >= 0
+      ? digits / (POWERS_OF_TEN[decimals] as number)
+      : digits * (POWERS_OF_TEN[-decimals] as number);
+  }
+
+  slots(element: Element, count: number): Value[] {
+    if (!this.tables.spelling.isLowByteFirst) return readSlots(this.body, element, count);
+
+    // Reversing the whole run turns each slot round, and also their order.
+    return readSlots(this.field(count * slotSize(element)), element, count).reverse();
+  }
+
+  /** A reader that stands at the next value, with its high byte first. */
+  private field(size: number): ByteReader {
+    if (!this.tables.spelling.isLowByteFirst) return this.body;
+    return new ByteReader(this.tables.protocol, Buffer.from(this.body.take(size)).reverse());
+  }
+
+  private misread(cause: string, expected: string, start: number): Error {
+    const found = toHex(this.body.bytes, start, this.body.position);
+    return this.body.fault(cause, `expected ${expected}, found ${found}`, start);
+  }
 }
 
-export function readValue(body: ByteReader, element: Element, definition: number): Value {
-  // Annex C gives a duration no HEX form. Some stations send the text HH.mm.
-  if (element.form === 'duration' && body.peek(sizeIn(definition) - 3) === 0x2e) {
-    return Number(body.latin1(sizeIn(definition)));
+/** Whether the five bytes at `at` are these ten upper-case hex digits. */
+function spells(bytes: Buffer, at: number, digits: string): boolean {
+  if (digits.length !== 10) return false;
+  for (let index = 0; index < 5; index++) {
+    const byte = (nibble(digits, index * 2) << 4) + nibble(digits, index * 2 + 1);
+    if (bytes[at + index] !== byte) return false;
   }
-  return readNumber(body, definition, element.exponent);
+  return true;
+}
+
+function nibble(hex: string, index: number): number {
+  const digit = hex.charCodeAt(index);
+  return digit <= 0x39 ? digit - 0x30 : digit - 0x37;
+}
+
+/** The step of an element's values in a time-step group, or undefined if it can be in none such. */
+export function stepOf({ form }: Element, step: Micros): Micros | undefined {
+  if (form === 'block') return SLOT;
+  if (form === 'day') return step === SAMPLE_STEP || step === DAY ? SAMPLE_STEP : undefined;
+  return form === 'numbered' ? undefined : step;
 }
 
 /** Bytes in each slot of a block. Its definition byte is often wrong, so it is not asked. */

@@ -2,15 +2,24 @@ import type { HydroEvent } from '@thalweg/schemas';
 import { z } from 'zod';
 import { hydroEvent } from '../event.ts';
 import type { Protocol } from '../protocol.ts';
-import { COMMANDS } from './commands.ts';
-import { decode } from './decode.ts';
+import { parseAddressOrAssetCode } from './address.ts';
+import { decodeBody, uplinkAt, wholeBody } from './decode.ts';
 import { Sl651Device } from './device.ts';
-import { checkFrame, frameSizeAt } from './frame.ts';
-import { Sl651Link } from './link.ts';
+import { frameSizeAt, SL651_FRAMING, STRAY_START_MARK } from './framing.ts';
+import { Sl651Link, type Standard } from './link.ts';
+import { COMMANDS, PROFILES } from './profiles.ts';
 import { password, type Settings, settings } from './settings.ts';
 
-/** Some stations send one 7E too many. */
-const STRAY_START_MARK = [0x7e];
+const SL651: Standard<Settings> = {
+  read: (bytes) => SL651_FRAMING.read(bytes),
+  dialectOf: ({ profile }) => PROFILES[profile].dialect,
+
+  decode({ bytes, station }, { settings }, event) {
+    const { dialect } = PROFILES[settings.profile];
+    const first = uplinkAt(SL651_FRAMING, bytes, 0, station);
+    decodeBody(first, wholeBody(SL651_FRAMING, first, bytes, dialect), dialect, settings, event);
+  },
+};
 
 export const sl651: Protocol<Settings, HydroEvent> = {
   name: 'sl651',
@@ -21,18 +30,19 @@ export const sl651: Protocol<Settings, HydroEvent> = {
   secrets: z.strictObject({ password: password.optional() }),
   commands: COMMANDS,
 
-  // Spreadsheets drop leading zeros, and SL 502 codes have eight digits to the address's ten.
-  parseStation: (text) =>
-    /^[0-9a-f]{1,10}$/i.test(text) ? text.toUpperCase().padStart(10, '0') : undefined,
-
+  parseStation: parseAddressOrAssetCode,
   frameFormat: ({ modemBytes }) => ({
     protocol: 'sl651',
     fillers: [STRAY_START_MARK, ...modemBytes],
     sizeAt: frameSizeAt,
-    check: checkFrame,
+    check: (bytes, start, size) => SL651_FRAMING.check(bytes, start, size),
   }),
-  createLink: (peer) => new Sl651Link(peer),
+  createLink: (peer) => new Sl651Link(peer, SL651),
   createEvent: hydroEvent,
-  decode,
-  createDevice: (options) => new Sl651Device(options),
+  decode: SL651.decode,
+  createDevice(options) {
+    const { dialect, createModel } = PROFILES[options.settings.profile];
+    const wire = { carrier: SL651_FRAMING, read: (bytes: Buffer) => SL651_FRAMING.read(bytes) };
+    return new Sl651Device(options, dialect, createModel(), wire);
+  },
 };

@@ -1,13 +1,25 @@
-import { HOUR, MINUTE, type Micros, SECOND } from '@thalweg/schemas';
+import {
+  HOUR,
+  type HydroEvent,
+  MINUTE,
+  type Micros,
+  type RawMessage,
+  SECOND,
+} from '@thalweg/schemas';
+import type { Envelope } from '../bindings.ts';
+import { hexOf } from '../bytes/hex.ts';
 import { Fault } from '../fault.ts';
 import type { Command, Link, Peer, StationProfile } from '../protocol.ts';
 import { messageOf } from './assembly.ts';
-import { confirmation, readHead } from './confirmation.ts';
-import { type Address, Control, type Frame, readFrame } from './frame.ts';
+import { confirm, readHead } from './confirmation.ts';
+import type { Dialect, Sender } from './dialect.ts';
+import { type Address, Control, type Frame, type Packet } from './frame.ts';
 import { Func } from './functions.ts';
+import { checkPassword } from './password.ts';
 import { Queries } from './queries.ts';
 import { Reassembly } from './reassembly.ts';
-import type { Settings } from './settings.ts';
+import { doubtAbout, type Heard, refusalOf } from './refusal.ts';
+import type { FamilySettings } from './settings.ts';
 
 /** Table 10: how long ESC keeps a station online. */
 const ONLINE = 10 * MINUTE;
@@ -15,55 +27,79 @@ const ONLINE = 10 * MINUTE;
 const HANG_UP = 2 * SECOND;
 /** One link can be a relay's, and speak for this many stations. */
 const MAX_STATIONS = 1000;
+const NEVER = Number.POSITIVE_INFINITY;
+
+type LinkSettings = FamilySettings & { requireLogin?: boolean };
+
+/** What a link needs of its protocol. */
+export interface Standard<Settings> {
+  /** Reads what `Link.receive` is given. `settings` are the listener's. */
+  read(bytes: Buffer, settings: Settings, envelope?: Envelope): Frame | Fault;
+  dialectOf(settings: Settings): Dialect;
+  decode(message: RawMessage, station: StationProfile<Settings>, event: HydroEvent): void;
+}
 
 /** The centre's side of 6.3: it takes reports, confirms them, and passes on commands. */
-export class Sl651Link implements Link {
+export class Sl651Link<Settings extends LinkSettings> implements Link {
   // Most links never need these two, and an edge holds tens of thousands of links.
   private reassembly: Reassembly | undefined;
   private queries: Queries | undefined;
-  /** A downlink repeats the encoding, centre and password of the station's last uplink. */
-  private readonly addresses = new Map<string, Address>();
+  private readonly heard = new Map<string, Heard>();
   private clockSetAt = Number.NEGATIVE_INFINITY;
 
-  constructor(private readonly peer: Peer<Settings>) {}
+  constructor(
+    protected readonly peer: Peer<Settings>,
+    private readonly standard: Standard<Settings>,
+  ) {}
 
-  receive(bytes: Buffer, now: Micros): void {
-    const frame = readFrame(bytes);
+  receive(bytes: Buffer, now: Micros, envelope?: Envelope): void {
+    const frame = this.standard.read(bytes, this.peer.settings, envelope);
+    if (frame instanceof Fault) {
+      const secrets = bytes.length > 0 ? [{ offset: 0, length: bytes.length }] : [];
+      this.peer.reject(frame, {
+        station: envelope?.station ?? '',
+        bytes,
+        secrets,
+        route: envelope?.route,
+      });
+      return;
+    }
     if (!frame.isUplink) {
       this.peer.count('downlink');
       return;
     }
 
-    const profile = this.authenticate(frame);
-    if (profile instanceof Fault) {
-      this.peer.reject(profile, messageOf([frame]));
+    const sender = this.senderOf(frame.station);
+    if (sender instanceof Fault) {
+      this.peer.reject(sender, messageOf([frame], undefined));
+      return;
+    }
+    const refusal = checkPassword(this.peer, frame, sender) ?? this.checkLogin(frame, sender);
+    if (refusal) {
+      this.peer.reject(refusal, messageOf([frame], sender.dialect));
     } else if (frame.function === Func.keepAlive) {
       // 6.6.4.2: it gets no answer.
       this.peer.count('keep_alive');
-      this.noteListening(frame, now, now);
+      this.noteListening(frame, sender, now, now);
     } else if (frame.packet) {
-      this.reassembly ??= new Reassembly(this.peer);
-      this.queries?.notePacket(frame, now);
-      const frames = this.reassembly.add(frame, frame.packet, profile.settings, now);
-      if (frames) this.accept(frames, profile.settings, now);
-      this.setTimer();
+      this.gather(frame, frame.packet, sender, now);
     } else {
-      this.accept([frame], profile.settings, now);
+      this.accept([frame], sender, now);
     }
   }
 
   deliver(command: Command, now: Micros): void {
-    const address = this.addresses.get(command.station);
-    const profile = this.peer.admit(command.station);
-    if (!address || profile instanceof Fault) {
-      this.peer.settle(command, {
-        state: 'failed',
-        reason: 'the link no longer serves the station',
-      });
+    const heard = this.heard.get(command.station);
+    const sender = this.senderOf(command.station);
+    if (!heard || sender instanceof Fault) {
+      this.fail(command, 'the link no longer serves the station');
       return;
     }
-    this.queries ??= new Queries(this.peer);
-    this.queries.start(command, address, profile, now);
+
+    const doubt = doubtAbout(sender, heard);
+    if (doubt) this.fail(command, doubt);
+    else if (this.isBusy(command.station)) this.fail(command, 'an earlier command is still open');
+    else this.start(command, heard.address, sender, now);
     this.setTimer();
   }
 
@@ -78,47 +114,99 @@ export class Sl651Link implements Link {
     this.queries?.end();
   }
 
-  private authenticate({ station, password }: Frame): StationProfile<Settings> | Fault {
-    const profile = this.peer.admit(station);
-    if (profile instanceof Fault || profile.secrets.password === undefined) return profile;
-
-    const { password: current, nextPassword: next } = profile.secrets;
-    if (password === Number.parseInt(current, 16)) return profile;
-    if (next === undefined || password !== Number.parseInt(next, 16)) {
-      return new Fault('sl651.password', 'expected the registered password, found another');
-    }
-    this.peer.rotate(station, { password: next });
-    return profile;
+  protected get deadline(): Micros {
+    return Math.min(this.reassembly?.deadline ?? NEVER, this.queries?.deadline ?? NEVER);
   }
 
-  private accept(frames: Frame[], settings: Settings, now: Micros): void {
-    const message = messageOf(frames);
-    this.peer.publish(message);
-    if (!this.peer.answerable) return;
+  protected isBusy(station: string): boolean {
+    return this.queries?.isOpenFor(station) ?? false;
+  }
 
-    const last = frames.at(-1) as Frame;
-    const { serial, sentAt = now } = readHead(frames[0] as Frame, settings.timeZone);
-    this.queries?.noteUplink(last, message, now);
-    const isSettingClock = this.checkClock(last, sentAt, settings, now);
-
-    const end = this.endMark(last, isSettingClock || settings.stayOnline);
-    if (settings.confirm) {
-      this.peer.send(
-        confirmation(last, { serial, end, packet: last.packet }, settings.timeZone, now),
-      );
+  protected start(command: Command, address: Address, sender: Sender<Settings>, now: Micros): void {
+    const refusal = refusalOf(command, sender, address);
+    if (refusal) {
+      this.fail(command, refusal);
+      return;
     }
+    this.queries ??= new Queries(this.peer);
+    this.queries.start(command, address, sender, now);
+  }
 
-    // While a station has more to send, it does not listen.
-    const isReady = end === Control.ESC && last.end === Control.ETX;
-    this.noteListening(last, isReady ? now : now + HANG_UP, now);
+  /** Takes one packet of several. */
+  protected gather(frame: Frame, packet: Packet, sender: Sender<Settings>, now: Micros): void {
+    this.reassembly ??= new Reassembly(this.peer);
+    this.queries?.notePacket(frame, now);
+    const frames = this.reassembly.add(frame, packet, sender, now);
+    if (frames) this.accept(frames, sender, now);
+    this.setTimer();
+  }
+
+  /** Takes a whole message. */
+  protected accept(frames: Frame[], sender: Sender<Settings>, now: Micros): void {
+    const { settings, dialect } = sender;
+    const last = frames.at(-1) as Frame;
+    const message = messageOf(frames, dialect);
+    this.peer.publish(message);
+
+    // EOT after a login would send the station offline before it has reported.
+    const isLogin = last.function === dialect.login;
+    let isReady = false;
+    if (this.peer.answerable) {
+      const { serial, sentAt = now } = readHead(frames[0] as Frame, sender);
+      this.queries?.noteUplink(
+        last,
+        message,
+        (reply, event) => this.standard.decode(reply, sender, event),
+        now,
+      );
+      const isSettingClock = this.checkClock(last, sentAt, settings, now);
+
+      const end = this.endMark(last, isLogin || isSettingClock || settings.stayOnline);
+      if (settings.confirm && last.end !== Control.EOT) {
+        confirm(this.peer, last, { serial, end, packet: last.packet }, sender, now);
+      }
+      // While a station has more to send, it does not listen.
+      isReady = end === Control.ESC && last.end === Control.ETX && !isLogin;
+    }
+    this.noteListening(last, sender, isReady ? now : now + HANG_UP, now);
+  }
+
+  protected setTimer(): void {
+    const { deadline } = this;
+    if (deadline < NEVER) this.peer.wakeAt(deadline);
+  }
+
+  private senderOf(station: string): Sender<Settings> | Fault {
+    const profile = this.peer.admit(station);
+    if (profile instanceof Fault) return profile;
+
+    const { registered, settings, secrets, sensors } = profile;
+    return { registered, settings, secrets, sensors, dialect: this.standard.dialectOf(settings) };
+  }
+
+  private fail(command: Command, reason: string): void {
+    this.peer.settle(command, { state: 'failed', reason });
+  }
+
+  private checkLogin(frame: Frame, { dialect, settings }: Sender<Settings>): Fault | undefined {
+    const { login } = dialect;
+    if (login === undefined || frame.function === login) return undefined;
+    if (this.heard.get(frame.station)?.hasLoggedIn) return undefined;
+
+    // A recording may start in the middle of a connection.
+    if (settings.requireLogin && this.peer.answerable) {
+      const reason = `expected the login ${hexOf(login, 2)} first, found ${hexOf(frame.function, 2)}`;
+      return new Fault(`${dialect.protocol}.login`, reason);
+    }
+    this.peer.count('before_login');
+    return undefined;
   }
 
   /** 6.3.2.4, and table 10 for ACK, which mode M3 does not have. */
   private endMark({ end, packet, station }: Frame, keepOnline: boolean): number {
     if (end === Control.ETB) return packet ? Control.ESC : Control.ACK;
 
-    const isWanted =
-      keepOnline || this.peer.hasCommands(station) || this.queries?.isOpenFor(station);
+    const isWanted = keepOnline || this.peer.hasCommands(station) || this.isBusy(station);
     return isWanted ? Control.ESC : Control.EOT;
   }
 
@@ -133,17 +221,16 @@ export class Sl651Link implements Link {
     return true;
   }
 
-  private noteListening(frame: Frame, from: Micros, now: Micros): void {
-    const { encoding, centre, station, password } = frame;
-    if (this.addresses.size >= MAX_STATIONS && !this.addresses.has(station)) return;
+  private noteListening(frame: Frame, { dialect }: Sender, from: Micros, now: Micros): void {
+    const { carrier, encoding, centre, station, password, function: func } = frame;
+    const before = this.heard.get(station);
+    if (!before && this.heard.size >= MAX_STATIONS) return;
 
-    this.addresses.set(station, { encoding, centre, station, password });
+    this.heard.set(station, {
+      address: { carrier, encoding, centre, station, password },
+      foreignFunction: dialect.uplinks.has(func) ? before?.foreignFunction : func,
+      hasLoggedIn: func === dialect.login || (before?.hasLoggedIn ?? false),
+    });
     this.peer.listening(station, from, now + ONLINE);
-  }
-
-  private setTimer(): void {
-    const never = Number.POSITIVE_INFINITY;
-    const deadline = Math.min(this.reassembly?.deadline ?? never, this.queries?.deadline ?? never);
-    if (deadline < never) this.peer.wakeAt(deadline);
   }
 }

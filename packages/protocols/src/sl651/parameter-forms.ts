@@ -10,7 +10,10 @@ export interface BinaryForm<Value = unknown> {
   size: number;
   /** Its bytes are characters, and stay so in an ASCII body. */
   isText?: boolean;
-  read(bytes: Buffer): Value;
+  /** What its definition byte says, where the bytes end in a decimal number. */
+  decimals?: number;
+  /** Undefined if the bytes cannot be one. */
+  read(bytes: Buffer): Value | undefined;
   write(value: Value): Buffer;
 }
 
@@ -34,41 +37,51 @@ export const centres: BinaryForm<number[]> = {
   write: (addresses) => Buffer.from(addresses),
 };
 
-const CHANNEL_TYPES = ['off', 'sms', 'ipv4', 'beidou', 'inmarsat', 'pstn', 'vhf'];
+/** 6.6.3.3 b: an odd number of digits is led by A. */
+export const packedDigits = (digits: string): string => (digits.length % 2 ? 'A' : '') + digits;
+
+/** The kinds of channel, by their codes. */
+export const CHANNEL_TYPES = { off: 0, sms: 1, ipv4: 2, beidou: 3, inmarsat: 4, pstn: 5, vhf: 6 };
 
 /** `off`, `ipv4:192.0.2.1:5651`, or another type and a number, as in `sms:13800138000`. */
-export const channel: BinaryForm<string> = {
-  schema: z.string().refine((text) => {
+export function channel(types: Readonly<Record<string, number>>): BinaryForm<string> {
+  const names = Object.keys(types);
+  const isIp = (type: string): boolean => type.startsWith('ipv4');
+  const forms = names.map((type) =>
+    type === 'off' ? type : `${type}:${isIp(type) ? 'ADDRESS:PORT' : 'NUMBER'}`,
+  );
+
+  function isChannel(text: string): boolean {
     const [type = '', address = '', port, ...more] = text.split(':');
-    if (type !== 'ipv4') return /^(off|(sms|beidou|inmarsat|pstn|vhf):\d{1,40})$/.test(text);
+    if (!names.includes(type)) return false;
+    if (!isIp(type)) return type === 'off' ? text === type : /^\w+:\d{1,40}$/.test(text);
+
     const isPort = /^\d{1,5}$/.test(port ?? '') && Number(port) <= 65535;
     return z.ipv4().safeParse(address).success && isPort && more.length === 0;
-  }, 'expected off, ipv4:192.0.2.1:5651, or sms, beidou, inmarsat, pstn or vhf with :NUMBER'),
-  size: 0,
+  }
 
-  read(bytes) {
-    const type = CHANNEL_TYPES[bytes[0] ?? 0] ?? toHex(bytes, 0, 1);
-    const digits = toHex(bytes, 1);
-    if (type === 'off') return type;
-    if (type !== 'ipv4' || digits.length !== 18) return `${type}:${digits.replace(/^A/, '')}`;
+  return {
+    schema: z.string().refine(isChannel, `expected one of ${forms.join(', ')}`),
+    size: 0,
 
-    const octets = [0, 3, 6, 9].map((at) => Number(digits.slice(at, at + 3)));
-    return `ipv4:${octets.join('.')}:${Number(digits.slice(12))}`;
-  },
+    read(bytes) {
+      const type = names.find((name) => types[name] === (bytes[0] ?? 0)) ?? toHex(bytes, 0, 1);
+      const digits = toHex(bytes, 1);
+      if (type === 'off') return type;
+      if (!isIp(type) || digits.length !== 18) return `${type}:${digits.replace(/^A/, '')}`;
 
-  write(text) {
-    const [type = '', address = '', port = ''] = text.split(':');
-    const digits =
-      type === 'ipv4'
-        ? address
-            .split('.')
-            .map((octet) => padded(octet, 3))
-            .join('') + padded(port, 6)
-        : address;
-    // 6.6.3.3 b: an odd number of digits is led by A.
-    return hex(padded(CHANNEL_TYPES.indexOf(type), 2) + (digits.length % 2 ? 'A' : '') + digits);
-  },
-};
+      const octets = [0, 3, 6, 9].map((at) => Number(digits.slice(at, at + 3)));
+      return `${type}:${octets.join('.')}:${Number(digits.slice(12))}`;
+    },
+
+    write(text) {
+      const [type = '', address = '', port = ''] = text.split(':');
+      const octets = address.split('.').map((octet) => padded(octet, 3));
+      const digits = isIp(type) ? octets.join('') + padded(port, 6) : address;
+      return hex(padded(types[type] as number, 2) + packedDigits(digits));
+    },
+  };
+}
 
 const numbered = (name: string): string[] => [8, 7, 6, 5, 4, 3, 2, 1].map((n) => `${name}_${n}`);
 

@@ -8,17 +8,18 @@ interface Named {
   /** A name ends in its unit. */
   name: string;
   schema: z.ZodType;
+  /** Makes it a secret. It gives the name and value that may be shown, if any may. */
+  mask?(value: unknown): [name: string, value: unknown] | undefined;
 }
 
 export type Parameter = Named & ({ digits: Digits } | { form: forms.BinaryForm });
 
-export const PASSWORD_ID = 0x03;
 export const RELAY_RANGES_ID = 0x0e;
 export const ERASE_DATA_ID = 0x97;
 export const FACTORY_RESET_ID = 0x98;
 
 /** A number that N(D,d) can hold exactly. Only those with a negative `min` take a sign. */
-function number(id: number, name: string, digits: Digits, min = 0, max?: number): Parameter {
+export function number(id: number, name: string, digits: Digits, min = 0, max?: number): Parameter {
   const [total, decimals] = digits;
   const greatest = max ?? (10 ** total - 1) / 10 ** decimals;
   const range = z.number().min(Math.max(min, -greatest)).max(greatest);
@@ -29,7 +30,7 @@ function number(id: number, name: string, digits: Digits, min = 0, max?: number)
   return { id, name, digits, schema: numeric(exact) };
 }
 
-function binary(id: number, name: string, form: forms.BinaryForm): Parameter {
+export function binary(id: number, name: string, form: forms.BinaryForm): Parameter {
   return { id, name, form, schema: form.schema };
 }
 
@@ -50,15 +51,31 @@ function limits(first: number, name: string, digits: Digits, min = 0, max?: numb
   ];
 }
 
+/** The main and standby channels to each of four centres. */
+export function channels(types: Readonly<Record<string, number>>): Parameter[] {
+  return [1, 2, 3, 4].flatMap((centre) => [
+    binary(0x02 + centre * 2, `centre_${centre}_main`, forms.channel(types)),
+    binary(0x03 + centre * 2, `centre_${centre}_standby`, forms.channel(types)),
+  ]);
+}
+
+/** A table, with some parameters added or replaced. */
+export function overlay(table: readonly Parameter[], changes: readonly Parameter[]): Parameter[] {
+  const byId = new Map([...table, ...changes].map((parameter) => [parameter.id, parameter]));
+  return [...byId.values()].sort((a, b) => a.id - b.id);
+}
+
+export const PASSWORD: Parameter = {
+  ...binary(0x03, 'password', forms.hexDigits(2)),
+  mask: () => undefined,
+};
+
 /** Table D.1 (基本配置表). */
 export const BASIC_PARAMETERS: readonly Parameter[] = [
   binary(0x01, 'centres', forms.centres),
   binary(0x02, 'address', forms.hexDigits(5)),
-  binary(PASSWORD_ID, 'password', forms.hexDigits(2)),
-  ...[1, 2, 3, 4].flatMap((centre) => [
-    binary(0x02 + centre * 2, `centre_${centre}_main`, forms.channel),
-    binary(0x03 + centre * 2, `centre_${centre}_standby`, forms.channel),
-  ]),
+  PASSWORD,
+  ...channels(forms.CHANNEL_TYPES),
   number(0x0c, 'mode', [2, 0], 1, 4),
   binary(0x0d, 'elements', forms.measuredElements),
   binary(RELAY_RANGES_ID, 'relay_ranges', forms.relayRanges),

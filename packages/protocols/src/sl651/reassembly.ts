@@ -2,34 +2,38 @@ import { type Micros, SECOND } from '@thalweg/schemas';
 import { Fault } from '../fault.ts';
 import { MAX_MESSAGE_BYTES, type Peer } from '../protocol.ts';
 import { Assembly, messageOf } from './assembly.ts';
-import { confirmation, readHead } from './confirmation.ts';
+import { confirm, readHead } from './confirmation.ts';
+import type { Sender } from './dialect.ts';
 import { Control, type Frame, type Packet } from './frame.ts';
-import type { Settings } from './settings.ts';
 
 /** A relay can carry several stations' messages at once. */
 const MAX_OPEN_MESSAGES = 16;
 
 interface Open {
   assembly: Assembly;
-  settings: Settings;
+  sender: Sender;
 }
 
 /** Mode M3 (6.3.1.2): gathers packets, and asks with NAK for each that is missing. */
 export class Reassembly {
   private readonly open = new Map<string, Open>();
 
-  constructor(private readonly peer: Peer<Settings>) {}
+  constructor(private readonly peer: Peer) {}
 
   get deadline(): Micros {
     return Math.min(...[...this.open.values()].map(({ assembly }) => assembly.deadline));
   }
 
   /** Returns the whole message, once this packet completes it. */
-  add(frame: Frame, packet: Packet, settings: Settings, now: Micros): Frame[] | undefined {
+  add(frame: Frame, packet: Packet, sender: Sender, now: Micros): Frame[] | undefined {
+    const { settings, dialect } = sender;
     const { total, index } = packet;
     if (index < 1 || index > total) {
       const reason = `expected a packet from 1 to ${total}, found ${index}`;
-      this.peer.reject(new Fault('sl651.packet', reason), messageOf([frame]));
+      this.peer.reject(
+        new Fault(`${dialect.protocol}.packet`, reason),
+        messageOf([frame], dialect),
+      );
       return undefined;
     }
 
@@ -37,18 +41,18 @@ export class Reassembly {
     if (this.open.get(key)?.assembly.isForeign(frame, total, index)) this.abandon(key);
 
     const assembly = this.open.get(key)?.assembly ?? new Assembly(frame.encoding, total);
-    this.open.set(key, { assembly, settings });
+    this.open.set(key, { assembly, sender });
     assembly.add(frame, index);
     assembly.deadline = now + settings.packetWaitS * SECOND;
 
     const overflow = this.overflow(assembly);
     if (overflow) {
-      this.abandon(key, new Fault('sl651.too_large', overflow));
+      this.abandon(key, new Fault(`${dialect.protocol}.too_large`, overflow));
     } else if (assembly.isComplete) {
       this.close(key);
       return assembly.frames;
     } else if (frame.end === Control.ETX && this.peer.answerable && settings.confirm) {
-      this.askAgain(key, { assembly, settings }, now);
+      this.askAgain(key, { assembly, sender }, now);
     }
     return undefined;
   }
@@ -73,24 +77,27 @@ export class Reassembly {
     return this.declareHeld() ? undefined : 'the memory for unfinished messages is full';
   }
 
-  private askAgain(key: string, { assembly, settings }: Open, now: Micros): void {
-    const index = settings.confirm ? assembly.nextRequest() : undefined;
+  private askAgain(key: string, { assembly, sender }: Open, now: Micros): void {
+    const { settings } = sender;
+    const [first] = assembly.frames as [Frame];
+    const index = settings.confirm && first.carrier.hasNak ? assembly.nextRequest() : undefined;
     if (index === undefined) {
       this.abandon(key);
       return;
     }
 
-    const [first] = assembly.frames as [Frame];
-    const serial = index > 1 ? readHead(first, settings.timeZone).serial : 0;
+    const serial = index > 1 ? readHead(first, sender).serial : 0;
     const nak = { serial, end: Control.NAK, packet: { total: assembly.total, index } };
-    this.peer.send(confirmation(first, nak, settings.timeZone, now));
+    confirm(this.peer, first, nak, sender, now);
     assembly.deadline = now + settings.packetWaitS * SECOND;
   }
 
   private abandon(key: string, fault?: Fault): void {
-    const { frames, total, firstMissing } = (this.open.get(key) as Open).assembly;
+    const { assembly, sender } = this.open.get(key) as Open;
+    const { frames, total, firstMissing } = assembly;
     const reason = `expected ${total} packets, found ${frames.length}; the first missing is ${firstMissing}`;
-    this.peer.reject(fault ?? new Fault('sl651.missing_packet', reason), messageOf(frames));
+    const missing = new Fault(`${sender.dialect.protocol}.missing_packet`, reason);
+    this.peer.reject(fault ?? missing, messageOf(frames, sender.dialect));
     this.close(key);
   }
 

@@ -10,9 +10,11 @@ import { Fault } from '../fault.ts';
 import { calendarOf } from '../time-zone.ts';
 import { detectBlockTime, filledSlots, firstSlot, SEND_SLACK, SLOT, SLOTS } from './block-time.ts';
 import { Channels } from './channels.ts';
+import { firstSampleOfDay, SAMPLE_STEP } from './day-time.ts';
 import type { Element } from './elements.ts';
-import type { Settings } from './settings.ts';
+import type { FamilySettings } from './settings.ts';
 import { addStatus } from './status.ts';
+import { SL651_TABLES, type Tables } from './tables.ts';
 
 /** A value as a body gives it: null for missing, NaN for bytes that are no number. */
 export type Value = number | null;
@@ -40,8 +42,9 @@ export class Report {
 
   constructor(
     readonly event: HydroEvent,
-    readonly settings: Settings,
+    readonly settings: FamilySettings,
     readonly sentAt: Micros,
+    readonly tables: Tables = SL651_TABLES,
   ) {
     this.station = event.station;
     this.time = sentAt;
@@ -50,6 +53,12 @@ export class Report {
   beginStation(station: string): void {
     this.station = station;
     this.channels?.leaveGateGroup();
+  }
+
+  /** The class code that follows an address. */
+  setClass(code: number): void {
+    const { classOf } = this.tables;
+    if (classOf) this.addProperty('station_class', classOf(code));
   }
 
   beginTime(time: Micros): void {
@@ -67,20 +76,33 @@ export class Report {
     }
   }
 
+  /** A value that came with the number of its measuring point. */
+  addNumbered(element: Element, point: number, value: Value): void {
+    this.addValue({ ...element, form: 'number', channel: String(point) }, value);
+  }
+
+  /** The four values of a day, under one time. */
+  addDay(element: Element, values: Value[]): void {
+    const { start, isRetimed } = firstSampleOfDay(this.time, this.sentAt, this.settings);
+    const before = this.event.series.length;
+    this.addSeries(element, SAMPLE_STEP, values, start);
+    if (isRetimed) for (const { flags } of this.event.series.slice(before)) flags.push('retimed');
+  }
+
   /** One hour of five-minute values, outside a time-step group. */
   addBlock(element: Element, values: Value[]): void {
     this.blocks.push(this.addRun(element, this.time, SLOT, values, undefined));
   }
 
   /** The values of a time-step group (table 30). A flagged value gets a series of its own. */
-  addSeries(element: Element, step: Micros, values: Value[]): void {
+  addSeries(element: Element, step: Micros, values: Value[], start = this.time): void {
     let run: Series | undefined;
     let runFlag: Flag | undefined;
 
-    this.withoutFuture(element.code, this.time, step, values).forEach((value, index) => {
+    this.withoutFuture(element.code, start, step, values).forEach((value, index) => {
       const flag = flagOf(element, value);
       if (!run || flag !== runFlag) {
-        run = this.addRun(element, this.time + index * step, step, [], flag);
+        run = this.addRun(element, start + index * step, step, [], flag);
         runFlag = flag;
       }
       run.values.push(usableValue(element, value, flag));
@@ -89,7 +111,8 @@ export class Report {
 
   addStatus(word: number): void {
     // All ones is the form of a missing value.
-    if (word !== 0xffffffff) addStatus(this.event, this.station, this.time, word);
+    if (word === 0xffffffff) return;
+    addStatus(this.event, this.station, this.time, word, this.tables.conditions);
   }
 
   addText(code: string, text: string): void {
@@ -204,7 +227,7 @@ export class Report {
     const future = values.findIndex((value, index) => index >= past && Boolean(value));
     if (future >= 0) {
       this.futureSample ??= new Fault(
-        'sl651.future_sample',
+        `${this.tables.protocol}.future_sample`,
         `expected ${code} to end by ${formatTime(asOf)}, found a value for ` +
           `${formatTime(start + future * step)}; see the setting blockTime`,
       );

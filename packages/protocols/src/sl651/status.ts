@@ -1,7 +1,7 @@
 import type { HydroEvent, Micros } from '@thalweg/schemas';
 import { hexOf } from '../bytes/hex.ts';
 
-interface Condition {
+export interface Condition {
   name: string;
   bit: number;
   /** The value of the bit while the condition holds. */
@@ -9,8 +9,13 @@ interface Condition {
   isAlarm: boolean;
 }
 
-const alarm = (bit: number, name: string): Condition => ({ name, bit, when: 1, isAlarm: true });
-const state = (bit: number, name: string, when: 0 | 1): Condition => ({
+export const alarm = (bit: number, name: string): Condition => ({
+  name,
+  bit,
+  when: 1,
+  isAlarm: true,
+});
+export const state = (bit: number, name: string, when: 0 | 1): Condition => ({
   name,
   bit,
   when,
@@ -20,7 +25,7 @@ const state = (bit: number, name: string, when: 0 | 1): Condition => ({
 export const CARD_ENABLED_BIT = 9;
 
 /** Table 58. Stations with no door or pump leave those bits 0, so they raise no alarm. */
-const CONDITIONS = [
+export const CONDITIONS: readonly Condition[] = [
   alarm(0, 'mains_lost'),
   alarm(1, 'battery_low'),
   alarm(2, 'stage_limit'),
@@ -36,8 +41,14 @@ const CONDITIONS = [
 ];
 
 /** Adds the status word ZT, and an alarm for each alarm bit that is set. */
-export function addStatus(event: HydroEvent, station: string, time: Micros, word: number): void {
-  const holding = CONDITIONS.filter(({ bit, when }) => ((word >>> bit) & 1) === when);
+export function addStatus(
+  event: HydroEvent,
+  station: string,
+  time: Micros,
+  word: number,
+  table: readonly Condition[],
+): void {
+  const holding = table.filter(({ bit, when }) => ((word >>> bit) & 1) === when);
   const conditions = holding.map(({ name }) => name);
   event.statuses.push({ station, time, code: 'ZT', word: hexOf(word, 8), conditions });
 

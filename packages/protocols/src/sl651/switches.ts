@@ -1,4 +1,4 @@
-import { ByteReader } from '../bytes/reader.ts';
+import type { ByteReader } from '../bytes/reader.ts';
 
 export interface Gate {
   open: boolean;
@@ -25,8 +25,7 @@ export function writeSwitches(states: readonly boolean[]): Buffer {
   return Buffer.of(bits.length, ...bits);
 }
 
-export function readSwitches(bytes: Buffer): boolean[] {
-  const data = new ByteReader('sl651', bytes);
+export function readSwitches(data: ByteReader): boolean[] {
   const bits = data.take(data.u8());
   return unpackBits(bits, bits.length * 8);
 }
@@ -38,8 +37,7 @@ export function writeGates(gates: readonly Gate[]): Buffer {
   return Buffer.concat([Buffer.of(gates.length, ...bits), Buffer.from(openings, 'hex')]);
 }
 
-export function readGates(bytes: Buffer): Gate[] {
-  const data = new ByteReader('sl651', bytes);
+export function readGates(data: ByteReader): Gate[] {
   const count = data.u8();
   const bits = unpackBits(data.take(Math.ceil(count / 8)), count);
   return bits.map((open) => ({ open, opening_cm: data.bcd(2) }));

@@ -1,9 +1,10 @@
-import type { Micros } from '@thalweg/schemas';
+import { MINUTE, type Micros } from '@thalweg/schemas';
 import { fromHex } from '../bytes/hex.ts';
 import { ByteReader } from '../bytes/reader.ts';
-import { SLOT, SLOTS } from './block-time.ts';
+import { SLOTS } from './block-time.ts';
+import { SAMPLES_A_DAY } from './day-time.ts';
 import type { Element, ElementTable } from './elements.ts';
-import { readSlots, slotSize } from './hex-values.ts';
+import { readSlots, slotSize, stepOf } from './hex-values.ts';
 import type { Report, Value } from './report.ts';
 import { parseNumber, parseStep, type Words } from './words.ts';
 
@@ -29,9 +30,33 @@ export function readWordGroups(words: Words, report: Report, vocabulary: Vocabul
       // A number in an identifier's place means that a word was lost, and all after it is shifted.
       if (/^\d+$/.test(word) && word.length !== 2) throw words.fault('identifier', 'an identifier');
 
-      if (element.form === 'block') report.addBlock(element, readBlock(words, element));
-      else report.addValue(element, readNumber(words, element));
+      readElement(words, report, element);
     }
+  }
+}
+
+function readElement(words: Words, report: Report, element: Element): void {
+  const { code } = element;
+  words.named('identifier', code);
+
+  switch (element.form) {
+    case 'block':
+      report.addBlock(element, words.named(code, readBlock(words, element)));
+      break;
+    case 'day': {
+      const values = Array.from({ length: SAMPLES_A_DAY }, () => readNumber(words, element));
+      report.addDay(element, words.named(code, values));
+      break;
+    }
+    case 'numbered': {
+      // Nothing says whether a space follows the two digits of the number.
+      const word = words.expect(/^[0-9a-f]{2}/i, 'channel', 'a channel of two hex digits');
+      const value = parseNumber(word.slice(2) || words.next('a value'), element.exponent);
+      report.addNumbered(element, Number.parseInt(word.slice(0, 2), 16), words.named(code, value));
+      break;
+    }
+    default:
+      report.addValue(element, words.named(code, readNumber(words, element)));
   }
 }
 
@@ -52,11 +77,17 @@ function readBlock(words: Words, element: Element): Value[] {
 
 /** Table 30: the identifiers, then a row of values for each time. */
 function readStepGroup(words: Words, report: Report, step: Micros, table: ElementTable): void {
-  const columns: { element: Element; values: Value[] }[] = [];
+  words.named('time step', `${step / MINUTE} min`);
+
+  const columns: { element: Element; step: Micros; values: Value[] }[] = [];
   do {
     const element = table.byCode(words.expect(IDENTIFIER, 'identifier', 'an identifier'));
     if (step === 0 && element.form !== 'block') throw words.fault('step', 'a block after step 0');
-    columns.push({ element, values: [] });
+    const ownStep = stepOf(element, step);
+    if (ownStep === undefined) throw words.fault('series', 'an element that can have this step');
+
+    words.named('identifier', element.code);
+    columns.push({ element, step: ownStep, values: [] });
   } while (isColumn(words.peek(), table));
 
   try {
@@ -66,10 +97,12 @@ function readStepGroup(words: Words, report: Report, step: Micros, table: Elemen
         else values.push(readNumber(words, element));
       }
     }
+    words.named(
+      'values',
+      columns.map(({ values }) => values),
+    );
   } finally {
-    for (const { element, values } of columns) {
-      report.addSeries(element, element.form === 'block' ? SLOT : step, values);
-    }
+    for (const column of columns) report.addSeries(column.element, column.step, column.values);
   }
 }
 

@@ -1,5 +1,6 @@
-import { DAY, HOUR, MINUTE, type Micros } from '@thalweg/schemas';
+import { DAY, formatTime, HOUR, MILLISECOND, MINUTE, type Micros } from '@thalweg/schemas';
 import type { ByteReader } from '../bytes/reader.ts';
+import { isExplaining } from '../explain.ts';
 import type { Fault } from '../fault.ts';
 import { type TimeZone, wallClock } from '../time-zone.ts';
 import type { Value } from './report.ts';
@@ -14,7 +15,7 @@ export class Words {
   constructor(readonly body: ByteReader) {}
 
   get hasNext(): boolean {
-    while (isSpace(this.body.peek())) this.body.skip(1);
+    this.skipSpaces();
     return this.body.remaining > 0;
   }
 
@@ -42,6 +43,20 @@ export class Words {
     return word;
   }
 
+  /** For the frame inspector: names the words since the last named field, with their spaces. */
+  named<Named>(name: string, value: Named): Named {
+    if (isExplaining()) {
+      this.skipSpaces();
+      this.body.named(name, value);
+    }
+    return value;
+  }
+
+  namedTime(name: string, time: Micros): Micros {
+    if (isExplaining()) this.named(name, formatTime(time));
+    return time;
+  }
+
   /** All that follows the space after the last word, untouched (6.4.1). */
   rest(): Buffer {
     if (this.body.remaining > 0) this.body.skip(1);
@@ -52,19 +67,26 @@ export class Words {
   fault(cause: string, expected: string): Fault {
     return this.body.fault(cause, `expected ${expected}, found another word`, this.start);
   }
+
+  private skipSpaces(): void {
+    while (isSpace(this.body.peek())) this.body.skip(1);
+  }
 }
 
-/** YYMMDDhh, and optionally minutes and seconds. NaN if the calendar has no such time. */
+/** YYMMDDhh, and optionally minutes, seconds and milliseconds. NaN if there is no such time. */
 export function parseClock(digits: string, zone: TimeZone): Micros {
-  if (!/^(\d\d){4,6}$/.test(digits)) return Number.NaN;
+  if (!/^((\d\d){4,6}|\d{12}0?\d{3})$/.test(digits)) return Number.NaN;
 
   const part = (index: number): number => Number(digits.slice(index * 2, index * 2 + 2));
   const time = wallClock(part(0), part(1), part(2), part(3), part(4), part(5));
-  return Number.isNaN(time) ? time : zone.toUtc(time);
+  return Number.isNaN(time) ? time : zone.toUtc(time) + Number(digits.slice(12)) * MILLISECOND;
 }
 
 /** Table C.2: DRD, DRH or DRN and two digits. Undefined for any other word. */
 export function parseStep(word: string): Micros | undefined {
+  // Table 16 of the soil-moisture profile prints DRH06 so.
+  if (word === 'DR06') return 6 * HOUR;
+
   const [, unit = '', count] = /^DR([DHN])(\d\d)$/.exec(word) ?? [];
   const length = STEP_UNITS[unit];
   return length && length * Number(count);

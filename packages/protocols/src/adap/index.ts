@@ -1,0 +1,29 @@
+import type { HydroEvent } from '@thalweg/schemas';
+import { z } from 'zod';
+import { hydroEvent } from '../event.ts';
+import type { Protocol } from '../protocol.ts';
+import { COMMANDS } from './commands.ts';
+import { decode } from './decode.ts';
+import { AdapDevice } from './device.ts';
+import { FORMAT } from './frame.ts';
+import { AdapLink, parseStation } from './link.ts';
+import { adaptSensor } from './quantities.ts';
+import { type Settings, settings } from './settings.ts';
+
+export const adap: Protocol<Settings, HydroEvent> = {
+  name: 'adap',
+  title: 'ADAP, polled data loggers (Allgemeines Daten-Abruf-Protokoll)',
+  port: 5630,
+  transports: [],
+  settings,
+  secrets: z.strictObject({}),
+  commands: COMMANDS,
+
+  parseStation,
+  frameFormat: () => FORMAT,
+  createLink: (peer) => new AdapLink(peer),
+  createEvent: hydroEvent,
+  decode,
+  adaptSensor,
+  createDevice: (options) => new AdapDevice(options),
+};

@@ -8,6 +8,7 @@ import {
   type Quantity,
 } from '@thalweg/schemas';
 import type { Measure } from '../event.ts';
+import type { Fault } from '../fault.ts';
 import type { AlarmName, Valve } from './alarms.ts';
 import type { Decimal } from './decimal.ts';
 
@@ -26,7 +27,19 @@ export function fileSeries(event: MeterEvent, series: MeterSeries): void {
 
 /** Fills a meter event, item by item, so that a fault keeps all that came before it. */
 export class MeterReport {
+  private firstDoubt: Fault | undefined;
+
   constructor(readonly event: MeterEvent) {}
+
+  /** Notes a fault that spoils one item only. The rest of the message is still read. */
+  doubt(fault: Fault): void {
+    this.firstDoubt ??= fault;
+  }
+
+  /** Throws the first doubt, so that it becomes a dead letter. */
+  finish(): void {
+    if (this.firstDoubt) throw this.firstDoubt;
+  }
 
   /** One reading. If the measure has an interval, `time` is its end. */
   reading(measure: Measure, time: Micros, value: Decimal | null, flags: Flag[] = []): void {

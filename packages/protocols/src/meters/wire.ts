@@ -1,8 +1,9 @@
 import type { Micros } from '@thalweg/schemas';
-import { toHex } from '../bytes/hex.ts';
+import { hexOf, toHex } from '../bytes/hex.ts';
 import { ByteReader } from '../bytes/reader.ts';
+import { Fault } from '../fault.ts';
 import { clockDigits, type TimeZone, wallClock } from '../time-zone.ts';
-import { type Decimal, fromFloat32 } from './decimal.ts';
+import { type Decimal, fromFloat32, scaled } from './decimal.ts';
 
 export type ByteOrder = 'big' | 'little';
 
@@ -15,6 +16,30 @@ export function sum8(bytes: Uint8Array, start = 0, end = bytes.length): number {
   let sum = 0;
   for (let at = start; at < end; at++) sum += bytes[at] as number;
   return sum & 0xff;
+}
+
+/** What is wrong with a frame that ends in the sum of all its bytes, and 16. */
+export function checkSummedFrame(
+  protocol: string,
+  bytes: Buffer,
+  start: number,
+  size: number,
+): Fault | undefined {
+  const sumAt = start + size - 2;
+  const [sent, end] = [bytes[sumAt] as number, bytes[sumAt + 1] as number];
+  if (end !== END) {
+    return new Fault(`${protocol}.end`, `expected 16, found ${hexOf(end, 2)} at byte ${size - 1}`);
+  }
+
+  const sum = sum8(bytes, start, sumAt);
+  if (sum === sent) return undefined;
+  const reason = `expected ${hexOf(sum, 2)}, found ${hexOf(sent, 2)} at byte ${size - 2}`;
+  return new Fault(`${protocol}.checksum`, reason);
+}
+
+/** Adds the sum of all the bytes, and 16. */
+export function closeSummedFrame(bytes: Buffer): Buffer {
+  return Buffer.concat([bytes, Buffer.of(sum8(bytes), END)]);
 }
 
 /** A reader of binary numbers in a chosen byte order. The inherited `u16` is always big-endian. */
@@ -39,6 +64,12 @@ export class MeterReader extends ByteReader {
   int(size: number): number {
     const at = this.skip(size);
     return this.order === 'big' ? this.bytes.readIntBE(at, size) : this.bytes.readIntLE(at, size);
+  }
+
+  /** Unsigned, in units of 10^-`decimals`. All ones is erased memory, and gives null. */
+  measured(size: number, decimals: number): Decimal | null {
+    const units = this.uint(size);
+    return units === 2 ** (8 * size) - 1 ? null : scaled(units, decimals);
   }
 
   /** IEEE 754 single precision. Null if it is no number. */
@@ -71,11 +102,11 @@ export class MeterReader extends ByteReader {
   }
 
   /** A reader of the next `size` bytes alone. This one moves past them. */
-  part(size: number): MeterReader {
+  part(size: number, order = this.order): MeterReader {
     const start = this.skip(size);
     // The first field that the part names takes the place of this one.
     this.named('not read', undefined);
-    return new MeterReader(this.prefix, this.order, this.bytes, start, start + size);
+    return new MeterReader(this.prefix, order, this.bytes, start, start + size);
   }
 }
 
@@ -126,6 +157,11 @@ export class MeterWriter {
   bytes(bytes: Buffer): this {
     this.parts.push(bytes);
     return this;
+  }
+
+  /** A tag, two bytes of length, and the value. */
+  tlv(tag: number, value: Buffer): this {
+    return this.u8(tag).uint(2, value.length).bytes(value);
   }
 
   toBytes(): Buffer {

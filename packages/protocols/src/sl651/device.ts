@@ -18,7 +18,7 @@ const PACKET_BYTES = 256;
 /** How a simulated station frames what it sends and reads what it gets. */
 export interface Wire {
   carrier: Carrier;
-  read(bytes: Buffer): Frame;
+  read(bytes: Buffer, route?: string): Frame;
   packetBytes?: number;
 }
 
@@ -70,10 +70,11 @@ export class Sl651Device implements Device {
     return this.framesOf(Func.keepAlive, this.bodyAt(now), Control.ETX);
   }
 
-  receive(bytes: Buffer, now: Micros): DeviceStep {
-    const frame = this.wire.read(bytes);
+  receive(bytes: Buffer, now: Micros, route?: string): DeviceStep {
+    const frame = this.wire.read(bytes, route);
     const { station, password } = this.address;
-    const isForUs = !frame.isUplink && frame.station === station && frame.password === password;
+    const isAuthentic = frame.password === password || !frame.carrier.hasPassword;
+    const isForUs = !frame.isUplink && frame.station === station && isAuthentic;
     return isForUs ? this.obey(frame, now) : { send: [] };
   }
 

@@ -53,6 +53,8 @@ export interface Carrier {
   /** Whether the centre can ask for one packet again. */
   readonly hasNak: boolean;
   readonly hasPassword: boolean;
+  /** False where the centre can only answer. */
+  readonly takesCommands: boolean;
   build(fields: FrameFields, body: Buffer): Buffer;
   /** The topic or path, where that stands in for a header. */
   routeOf?(fields: FrameFields): string;

@@ -78,6 +78,7 @@ export type Crc16 = (bytes: Uint8Array, start: number, end: number) => number;
 export class Framing implements Carrier {
   readonly hasNak = true;
   readonly hasPassword = true;
+  readonly takesCommands = true;
 
   constructor(
     /** The prefix of its faults' codes. */
@@ -104,6 +105,12 @@ export class Framing implements Carrier {
     const length = wordAt(bytes, start + placeOf(FIELD.length, layout), layout);
     const ends = length & DOWNLINK ? DOWNLINK_ENDS : this.uplinkEnds;
     return ends.includes(end) ? undefined : this.mismatch('end_mark', ends, end, 2, endMarkAt);
+  }
+
+  hasCrcOf(bytes: Buffer, start: number, size: number): boolean {
+    const layout = layoutAt(bytes, start);
+    const crcAt = start + size - layout.trailer + 1;
+    return this.crc(bytes, start, crcAt) === wordAt(bytes, crcAt, layout);
   }
 
   /** Reads a frame that has passed `check`. Pass `station` where it is already known. */

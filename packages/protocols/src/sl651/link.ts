@@ -13,7 +13,7 @@ import type { Command, Link, Peer, StationProfile } from '../protocol.ts';
 import { messageOf } from './assembly.ts';
 import { confirm, readHead } from './confirmation.ts';
 import type { Dialect, Sender } from './dialect.ts';
-import { type Address, Control, type Frame, type Packet } from './frame.ts';
+import { type Address, type Carrier, Control, type Frame, type Packet } from './frame.ts';
 import { Func } from './functions.ts';
 import { checkPassword } from './password.ts';
 import { Queries } from './queries.ts';
@@ -33,9 +33,9 @@ type LinkSettings = FamilySettings & { requireLogin?: boolean };
 
 /** What a link needs of its protocol. */
 export interface Standard<Settings> {
-  /** Reads what `Link.receive` is given. `settings` are the listener's. */
-  read(bytes: Buffer, settings: Settings, envelope?: Envelope): Frame | Fault;
-  dialectOf(settings: Settings): Dialect;
+  /** Reads what `Link.receive` is given. */
+  read(bytes: Buffer, peer: Peer<Settings>, envelope?: Envelope): Frame | Fault;
+  dialectOf(settings: Settings, carrier: Carrier): Dialect;
   decode(message: RawMessage, station: StationProfile<Settings>, event: HydroEvent): void;
 }
 
@@ -53,7 +53,7 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
   ) {}
 
   receive(bytes: Buffer, now: Micros, envelope?: Envelope): void {
-    const frame = this.standard.read(bytes, this.peer.settings, envelope);
+    const frame = this.standard.read(bytes, this.peer, envelope);
     if (frame instanceof Fault) {
       const secrets = bytes.length > 0 ? [{ offset: 0, length: bytes.length }] : [];
       this.peer.reject(frame, {
@@ -69,7 +69,7 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
       return;
     }
 
-    const sender = this.senderOf(frame.station);
+    const sender = this.senderOf(frame);
     if (sender instanceof Fault) {
       this.peer.reject(sender, messageOf([frame], undefined));
       return;
@@ -90,8 +90,8 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
 
   deliver(command: Command, now: Micros): void {
     const heard = this.heard.get(command.station);
-    const sender = this.senderOf(command.station);
-    if (!heard || sender instanceof Fault) {
+    const sender = heard && this.senderOf(heard.address);
+    if (!heard || !sender || sender instanceof Fault) {
       this.fail(command, 'the link no longer serves the station');
       return;
     }
@@ -141,6 +141,11 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
     this.setTimer();
   }
 
+  /** How many packets the unfinished message has that this frame would continue. */
+  protected openTotal(frame: Frame): number | undefined {
+    return this.reassembly?.totalFor(frame);
+  }
+
   /** Takes a whole message. */
   protected accept(frames: Frame[], sender: Sender<Settings>, now: Micros): void {
     const { settings, dialect } = sender;
@@ -176,12 +181,18 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
     if (deadline < NEVER) this.peer.wakeAt(deadline);
   }
 
-  private senderOf(station: string): Sender<Settings> | Fault {
+  private senderOf({ station, carrier }: Address): Sender<Settings> | Fault {
     const profile = this.peer.admit(station);
     if (profile instanceof Fault) return profile;
 
     const { registered, settings, secrets, sensors } = profile;
-    return { registered, settings, secrets, sensors, dialect: this.standard.dialectOf(settings) };
+    return {
+      registered,
+      settings,
+      secrets,
+      sensors,
+      dialect: this.standard.dialectOf(settings, carrier),
+    };
   }
 
   private fail(command: Command, reason: string): void {
@@ -231,6 +242,6 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
       foreignFunction: dialect.uplinks.has(func) ? before?.foreignFunction : func,
       hasLoggedIn: func === dialect.login || (before?.hasLoggedIn ?? false),
     });
-    this.peer.listening(station, from, now + ONLINE);
+    if (carrier.takesCommands) this.peer.listening(station, from, now + ONLINE);
   }
 }

@@ -14,6 +14,8 @@ interface Open {
   sender: Sender;
 }
 
+const keyOf = (frame: Frame): string => `${frame.station} ${frame.function}`;
+
 /** Mode M3 (6.3.1.2): gathers packets, and asks with NAK for each that is missing. */
 export class Reassembly {
   private readonly open = new Map<string, Open>();
@@ -22,6 +24,10 @@ export class Reassembly {
 
   get deadline(): Micros {
     return Math.min(...[...this.open.values()].map(({ assembly }) => assembly.deadline));
+  }
+
+  totalFor(frame: Frame): number | undefined {
+    return this.open.get(keyOf(frame))?.assembly.total;
   }
 
   /** Returns the whole message, once this packet completes it. */
@@ -37,7 +43,7 @@ export class Reassembly {
       return undefined;
     }
 
-    const key = `${frame.station} ${frame.function}`;
+    const key = keyOf(frame);
     if (this.open.get(key)?.assembly.isForeign(frame, total, index)) this.abandon(key);
 
     const assembly = this.open.get(key)?.assembly ?? new Assembly(frame.encoding, total);

@@ -1,6 +1,7 @@
 import { hexOf } from '../bytes/hex.ts';
 import type { Command } from '../protocol.ts';
 import type { Sender } from './dialect.ts';
+import type { Downlink } from './downlink.ts';
 import type { Address } from './frame.ts';
 import { Func } from './functions.ts';
 
@@ -35,6 +36,11 @@ export function refusalOf(command: Command, sender: Sender, address: Address): s
     return 'messages without a frame have no password to change';
   }
 
+  return misfitOf(command, downlink, name);
+}
+
+/** Why a command's arguments are not those of its dialect, if they are not. */
+function misfitOf(command: Command, downlink: Downlink, name: string): string | undefined {
   const [issue] = downlink.arguments.safeParse(command.arguments).error?.issues ?? [];
   if (!issue) return undefined;
   return `${name} does not take these arguments: ${[...issue.path, issue.message].join(': ')}`;

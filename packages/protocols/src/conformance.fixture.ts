@@ -11,15 +11,20 @@ interface Specimens {
   repair(frame: Buffer): Buffer;
   /** The station's settings and secrets, and the time, as `converse` takes them. */
   options?: object;
+  /** Bytes that are a frame by themselves, such as ACK, and so are no garbage. */
+  oneByteFrames?: number[];
 }
 
 const RUNS = { seed: 651, numRuns: Number(process.env.THALWEG_PROPERTY_RUNS ?? 500) };
 
 /** The properties that every protocol must have. Each calls this from a test of its own. */
-export function describeConformance(protocol: Protocol, { frames, repair, options }: Specimens) {
+export function describeConformance(protocol: Protocol, specimens: Specimens) {
+  const { frames, repair, options, oneByteFrames = [] } = specimens;
   const format = protocol.frameFormat(profileOf(protocol, options).settings);
   const frame = fc.constantFrom(...frames);
-  const noise = fc.uint8Array({ maxLength: 60 }).map((array) => Buffer.from(array));
+  const noise = fc
+    .uint8Array({ maxLength: 60 })
+    .map((array) => Buffer.from(array.filter((byte) => !oneByteFrames.includes(byte))));
   // The start of a frame is the worst garbage: its length reaches into what follows.
   const stump = fc
     .tuple(frame, fc.nat())

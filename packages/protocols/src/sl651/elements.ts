@@ -204,12 +204,9 @@ export class ElementTable {
   }
 
   /** An extended identifier is FFxx. */
-  find(id: number): Element | undefined {
-    return id > 0xff ? this.extendedIds.get(id) : this.ids[id];
-  }
-
   byId(id: number): Element {
-    return this.find(id) ?? unknownElement(id, hexOf(id, 2));
+    const known = id > 0xff ? this.extendedIds.get(id) : this.ids[id];
+    return known ?? unknownElement(id, hexOf(id, 2));
   }
 
   byCode(code: string): Element {

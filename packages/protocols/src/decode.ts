@@ -1,4 +1,4 @@
-import type { RawMessage } from '@thalweg/schemas';
+import type { HydroEvent, RawMessage, Series } from '@thalweg/schemas';
 import { flagClock } from './clock-flags.ts';
 import { isHydro } from './event.ts';
 import { Fault } from './fault.ts';
@@ -40,6 +40,15 @@ export function decodeMessage(
   return { event, fault };
 }
 
+function isOwn(series: Series, event: HydroEvent): boolean {
+  return series.station === event.station && series.network === event.network;
+}
+
+function relaysOthers(event: HydroEvent): boolean {
+  for (const series of event.series) if (!isOwn(series, event)) return true;
+  return false;
+}
+
 function mapSensors(
   protocol: Protocol,
   event: ReadingsEvent,
@@ -51,12 +60,10 @@ function mapSensors(
     return;
   }
 
-  const isOwn = (series: { network: string; station: string }): boolean =>
-    series.station === event.station && series.network === event.network;
-  if (sender.sensors.length === 0 && event.series.every(isOwn)) return;
+  if (sender.sensors.length === 0 && !relaysOthers(event)) return;
 
   event.series = event.series.flatMap((series) => {
-    const { sensors } = isOwn(series) ? sender : profileOf(series.network, series.station);
+    const { sensors } = isOwn(series, event) ? sender : profileOf(series.network, series.station);
     const { adaptSensor } = protocol;
     if (!adaptSensor) return applySensorMap(series, sensors);
     return applySensorMap(

@@ -9,10 +9,12 @@ for (let byte = 0; byte < 256; byte++) {
   }
 }
 
-const effect = (table: number, byte: number): number => TABLES[table * 256 + byte] as number;
-
 /** CRC-16/MODBUS, eight bytes to a step. Tuned: see `npm run bench -- decode`. */
 export function crc16Modbus(bytes: Uint8Array, start = 0, end = bytes.length): number {
+  // The bundler makes TABLES a variable, which would be looked up again for every byte.
+  const tables = TABLES;
+  const effect = (table: number, byte: number): number => tables[table * 256 + byte] as number;
+
   let crc = 0xffff;
   let at = start;
 

@@ -1,0 +1,29 @@
+import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
+
+export type { Logger };
+
+export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
+
+/** Logs to standard error: JSON lines for a collector, plain lines for a person. */
+export function createLogger(
+  level: (typeof LOG_LEVELS)[number],
+  isForPerson = process.stderr.isTTY,
+): Logger {
+  const options = {
+    level,
+    base: undefined,
+    timestamp: stdTimeFunctions.isoTime,
+    formatters: { level: (label: string) => ({ level: label }) },
+  };
+  return pino(options, isForPerson ? plainLines : destination({ fd: 2, sync: true }));
+}
+
+export const quietLogger: Logger = pino({ level: 'silent' });
+
+const plainLines: DestinationStream = {
+  write(line) {
+    const { time, level, msg, service, err } = JSON.parse(line);
+    const parts = [time.slice(11, 19), level.padEnd(5), service && `${service}:`, msg, err?.stack];
+    process.stderr.write(`${parts.filter(Boolean).join(' ')}\n`);
+  },
+};

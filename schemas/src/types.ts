@@ -41,7 +41,7 @@ export interface CommandEntry {
   network: string;
   /** Its wire address, as text. */
   station: string;
-  /** request, claim, answer, fail, cancel, expire or abandon. */
+  /** request, claim, release, answer, fail, cancel, expire or abandon. */
   step: string;
   /** When the entry was written. */
   at: Micros;

@@ -1,0 +1,128 @@
+// The two records that every frame becomes, written out field by field. A test holds them to avsc.
+import type { ByteRange, HydroEvent, RawMessage, Series } from '@thalweg/schemas';
+import type { AvroCursor } from './cursor.ts';
+import type { SlabWriter } from './slab.ts';
+
+const PURPOSES = ['live', 'test', 'maintenance'];
+
+export function writeRawMessage(out: SlabWriter, message: RawMessage): void {
+  out.string(message.id);
+  out.string(message.protocol);
+  out.string(message.network);
+  out.string(message.station);
+  out.long(message.received_at);
+  out.string(message.listener);
+  out.string(message.transport);
+  out.string(message.peer);
+  out.string(message.route);
+  out.buffer(message.bytes);
+  writeArray(out, message.secrets, ({ offset, length }) => {
+    out.long(offset);
+    out.long(length);
+  });
+}
+
+/** Neighbouring messages mostly share these. */
+let previous = { protocol: '', network: '', listener: '', transport: '', route: '' };
+
+export function readRawMessage(cursor: AvroCursor): RawMessage {
+  const message = {
+    id: cursor.string(),
+    protocol: cursor.stringLike(previous.protocol),
+    network: cursor.stringLike(previous.network),
+    station: cursor.string(),
+    received_at: cursor.long(),
+    listener: cursor.stringLike(previous.listener),
+    transport: cursor.stringLike(previous.transport),
+    peer: cursor.string(),
+    route: cursor.stringLike(previous.route),
+    bytes: cursor.buffer(),
+    secrets: readRanges(cursor),
+  };
+  previous = message;
+  return message;
+}
+
+function readRanges(cursor: AvroCursor): ByteRange[] {
+  const ranges: ByteRange[] = [];
+  for (let count = cursor.count(); count > 0; count = cursor.count()) {
+    while (count-- > 0) ranges.push({ offset: cursor.long(), length: cursor.long() });
+  }
+  return ranges;
+}
+
+export function writeHydroEvent(out: SlabWriter, event: HydroEvent): void {
+  out.string(event.message_id);
+  out.long(event.revision);
+  out.string(event.protocol);
+  out.string(event.network);
+  out.string(event.station);
+  out.long(event.received_at);
+  out.byte(event.sent_at === null ? 0 : 2);
+  if (event.sent_at !== null) out.long(event.sent_at);
+  out.byte(2 * PURPOSES.indexOf(event.purpose));
+  out.strings(event.flags);
+
+  if (event.series.length > 0) out.long(event.series.length);
+  for (const series of event.series) writeSeries(out, series);
+  out.byte(0);
+
+  const { statuses, alarms, texts, properties, attachments } = event;
+  if (statuses.length + alarms.length + texts.length + properties.length + attachments.length > 0) {
+    writeDetails(out, event);
+  } else {
+    for (let array = 0; array < 5; array++) out.byte(0);
+  }
+}
+
+function writeSeries(out: SlabWriter, series: Series): void {
+  out.string(series.network);
+  out.string(series.station);
+  out.string(series.quantity);
+  out.string(series.channel);
+  out.string(series.unit);
+  out.string(series.code);
+  out.long(series.start);
+  out.long(series.step_us);
+  out.long(series.interval_us);
+  out.nullableDoubles(series.values);
+  out.strings(series.flags);
+}
+
+function writeDetails(out: SlabWriter, event: HydroEvent): void {
+  const about = ({ station, time }: { station: string; time: number }, name: string): void => {
+    out.string(station);
+    out.long(time);
+    out.string(name);
+  };
+
+  writeArray(out, event.statuses, (status) => {
+    about(status, status.code);
+    out.string(status.word);
+    out.strings(status.conditions);
+  });
+  writeArray(out, event.alarms, (alarm) => {
+    about(alarm, alarm.name);
+    out.string(alarm.code);
+    out.byte(Number(alarm.active));
+  });
+  writeArray(out, event.texts, (text) => {
+    about(text, text.code);
+    out.string(text.text);
+  });
+  writeArray(out, event.properties, (property) => {
+    about(property, property.name);
+    out.string(property.value);
+  });
+  writeArray(out, event.attachments, (attachment) => {
+    about(attachment, attachment.code);
+    out.string(attachment.media_type);
+    out.buffer(attachment.content);
+  });
+}
+
+function writeArray<Item>(out: SlabWriter, items: Item[], write: (item: Item) => void): void {
+  if (items.length > 0) out.long(items.length);
+  for (const item of items) write(item);
+  out.byte(0);
+}

@@ -1,0 +1,176 @@
+import {
+  counter,
+  gauge,
+  histogram,
+  type Logger,
+  messageOf,
+  type Service,
+  Signal,
+  sleep,
+} from '@thalweg/runtime';
+import { lagOf } from './lag.ts';
+import { type Log, type Position, type StoredRecord, type Subscription, sizeOf } from './log.ts';
+
+export interface Stage {
+  group: string;
+  topics: readonly string[];
+  /**
+   * The time from one batch to the next, unless it is full: a few times what the last one took,
+   * within these bounds. So a quiet stage is prompt, and a busy one has large batches.
+   */
+  paceMs: readonly [least: number, most: number];
+  batchBytes: number;
+  /** How many batches may be in hand at once. They are committed in order all the same. */
+  overlap: number;
+  /**
+   * Resolves when the batch's output is durable. It waits out outages itself, until the signal
+   * aborts. Any other rejection ends the process.
+   */
+  handle(batch: StoredRecord[], signal: AbortSignal): Promise<void>;
+}
+
+const PACE_FACTOR = 5;
+const COMMIT_EVERY_MS = 200;
+const LAG_EVERY_MS = 10_000;
+/** How long a stop waits for a dependency that is away. What is left is read again next time. */
+const DRAIN_MS = 10_000;
+
+const consumed = counter('records_consumed', 'Records that a consumer group has finished.');
+const paused = counter('paused_seconds', 'Time in which intake waited for a full queue.');
+const lagging = gauge('consumer_lag', 'Records that a consumer group has yet to commit.');
+const batchSizes = histogram('batch_records', 'Records in a batch.', [1, 10, 100, 1e3, 1e4, 1e5]);
+
+/** The loop of every stage: fetch, handle, and only then commit. Each overlaps with the others. */
+export function consume(log: Log, logger: Logger, stage: Stage): Service {
+  return new Consumer(log, logger, stage);
+}
+
+class Consumer implements Service {
+  private readonly changed = new Signal();
+  private readonly aborter = new AbortController();
+  private readonly subscription: Subscription;
+  private readonly loops: Promise<void>[];
+
+  private queue: StoredRecord[] = [];
+  private queuedBytes = 0;
+  private inHand = 0;
+  private lastTookMs = 0;
+  /** Settles when the latest batch, and all before it, are done. */
+  private done: Promise<void> = Promise.resolve();
+  private readonly uncommitted = new Map<string, Position>();
+  private isStopping = false;
+
+  constructor(
+    private readonly log: Log,
+    private readonly logger: Logger,
+    private readonly stage: Stage,
+  ) {
+    this.subscription = log.subscribe(stage.group, stage.topics, (records) => this.take(records));
+    this.loops = [this.dispatch(), this.commitContinually()];
+    void this.watchLag();
+  }
+
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    this.changed.notify();
+    await this.changed.until(() => this.queue.length + this.inHand === 0, DRAIN_MS);
+
+    this.aborter.abort();
+    this.changed.notify();
+    await Promise.all(this.loops);
+    await this.subscription.stop();
+  }
+
+  private get isAborted(): boolean {
+    return this.aborter.signal.aborted;
+  }
+
+  private get isFull(): boolean {
+    return this.queuedBytes >= this.stage.batchBytes;
+  }
+
+  private async take(records: StoredRecord[]): Promise<void> {
+    if (this.isStopping) {
+      await this.changed.until(() => this.isAborted);
+      return;
+    }
+
+    const wasEmpty = this.queue.length === 0;
+    for (const record of records) {
+      this.queue.push(record);
+      this.queuedBytes += sizeOf(record);
+    }
+    if (wasEmpty || this.isFull) this.changed.notify();
+    if (!this.isFull) return;
+
+    const since = performance.now();
+    await this.changed.until(() => !this.isFull || this.isAborted);
+    paused({ stage: this.stage.group }).value += (performance.now() - since) / 1000;
+  }
+
+  private async dispatch(): Promise<void> {
+    const { overlap, paceMs } = this.stage;
+    const [least, most] = paceMs;
+    const canStart = (): boolean => this.queue.length > 0 && this.inHand < overlap;
+
+    while (true) {
+      await this.changed.until(() => canStart() || this.isAborted);
+      if (this.isAborted) return;
+      this.start();
+      const pace = Math.min(Math.max(PACE_FACTOR * this.lastTookMs, least), most);
+      await this.changed.until(() => this.isFull || this.isStopping, pace);
+    }
+  }
+
+  private start(): void {
+    const batch = this.queue;
+    this.queue = [];
+    this.queuedBytes = 0;
+    this.inHand++;
+    this.changed.notify();
+    batchSizes.record(batch.length, { stage: this.stage.group });
+
+    const startedAt = performance.now();
+    const handled = this.stage.handle(batch, this.aborter.signal).then(() => {
+      this.lastTookMs = performance.now() - startedAt;
+    });
+    this.done = Promise.all([this.done, handled]).then(() => this.finish(batch));
+    this.done.catch((error) => {
+      if (!this.isAborted) throw error;
+    });
+  }
+
+  private finish(batch: StoredRecord[]): void {
+    batch.forEach(({ topic, partition, offset }, index) => {
+      const next = batch[index + 1];
+      if (next?.partition === partition && next.topic === topic) return;
+      this.uncommitted.set(`${topic}/${partition}`, { topic, partition, offset });
+    });
+    consumed({ stage: this.stage.group }).value += batch.length;
+    this.inHand--;
+    this.changed.notify();
+  }
+
+  private async commitContinually(): Promise<void> {
+    while (true) {
+      await this.changed.until(() => this.uncommitted.size > 0 || this.isAborted);
+      const positions = [...this.uncommitted.values()];
+      if (positions.length === 0) return;
+
+      this.uncommitted.clear();
+      await this.subscription.commit(positions).catch((error) => {
+        this.logger.warn(`a commit failed, so some records will come again: ${messageOf(error)}`);
+      });
+      await sleep(COMMIT_EVERY_MS, this.aborter.signal);
+    }
+  }
+
+  private async watchLag(): Promise<void> {
+    const { group, topics } = this.stage;
+    const cell = lagging({ stage: group });
+    while (!this.isAborted) {
+      cell.value = await lagOf(this.log, group, topics).catch(() => cell.value);
+      await sleep(LAG_EVERY_MS, this.aborter.signal);
+    }
+  }
+}

@@ -1,0 +1,15 @@
+export { type Codec, canonicalForm, codecOf, HEADER_BYTES, schemaIdOf } from './avro/codec.ts';
+export { Container } from './avro/container.ts';
+export { AvroCursor, UnreadableRecord } from './avro/cursor.ts';
+export { consume, type Stage } from './consume.ts';
+export { deliver } from './deliver.ts';
+export { EmbeddedLog } from './embedded/embedded-log.ts';
+export { LocalCopy } from './embedded/local-copy.ts';
+export { groupByTopic } from './grouping.ts';
+export { KafkaLog } from './kafka/kafka-log.ts';
+export { type KafkaSettings, kafkaSettings } from './kafka/settings.ts';
+export { lagOf, waitForGroup } from './lag.ts';
+export * from './log.ts';
+export * from './records.ts';
+export { Table } from './table.ts';
+export * from './topics.ts';

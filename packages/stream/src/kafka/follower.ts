@@ -1,0 +1,116 @@
+import { Failure, retry, Signal, within } from '@thalweg/runtime';
+import type { Cluster, KafkaMessage } from 'kafkajs';
+import type { Follower, StoredRecord } from '../log.ts';
+import { createCluster } from './kafkajs.ts';
+import type { Session } from './session.ts';
+
+const WAIT_MS = 2000;
+const FETCH_BYTES = 1024 * 1024;
+
+interface Fetched {
+  highWatermark: string;
+  messages: (KafkaMessage & { isControlRecord: boolean })[];
+}
+
+/** Reads a topic of one partition without a group, so that a start waits for no rebalance. */
+export class PartitionFollower implements Follower {
+  private readonly aborter = new AbortController();
+  private readonly advanced = new Signal();
+  /** Its own, since a fetch that waits holds up its connection. */
+  private readonly cluster: Cluster;
+  private readonly name: string;
+  /** The next offset to read, or -1 before the start of the topic is known. */
+  private position = -1;
+
+  constructor(
+    private readonly session: Session,
+    private readonly topic: string,
+    private readonly apply: (record: StoredRecord) => void,
+  ) {
+    this.cluster = createCluster(session.client);
+    this.name = session.settings.topicPrefix + topic;
+    this.run().catch((error) => {
+      if (!this.aborter.signal.aborted) throw error;
+    });
+  }
+
+  async catchUp(): Promise<void> {
+    const end = await this.connected(() => this.offsetAt('end'));
+    await this.advanced.until(() => this.position >= end || this.aborter.signal.aborted);
+    this.aborter.signal.throwIfAborted();
+  }
+
+  async stop(): Promise<void> {
+    this.aborter.abort();
+    this.advanced.notify();
+    await within(100, 'disconnecting', this.cluster.disconnect()).catch(() => {});
+  }
+
+  private async run(): Promise<void> {
+    const { signal } = this.aborter;
+    const context = { logger: this.session.logger, signal };
+
+    while (!signal.aborted) {
+      const { messages, highWatermark } = await retry(`read ${this.name}`, context, () =>
+        this.connected(() => this.fetch()),
+      );
+      // A fetch returns whole batches, so it may begin before the position.
+      const fresh = messages.filter(({ offset }) => Number(offset) >= this.position);
+      const data = fresh.filter(({ isControlRecord }) => !isControlRecord);
+      const records = await this.session.recordsOf(this.topic, 0, data, signal);
+      signal.throwIfAborted();
+      for (const record of records) this.apply(record);
+
+      const last = fresh.at(-1);
+      if (last) this.position = Number(last.offset) + 1;
+      // Compaction leaves batches with nothing in them from here on.
+      else if (this.position < Number(highWatermark)) this.position++;
+      this.advanced.notify();
+    }
+  }
+
+  private async connected<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { cluster } = this;
+    await this.session.prepare();
+    this.aborter.signal.throwIfAborted();
+    if (!cluster.isConnected()) await cluster.connect();
+    await cluster.addTargetTopic(this.name);
+
+    if (cluster.findTopicPartitionMetadata(this.name).length > 1) {
+      throw new Failure(`the topic ${this.name} must have one partition, since its order matters`);
+    }
+    try {
+      return await work();
+    } catch (error) {
+      if (!this.aborter.signal.aborted) await cluster.refreshMetadata().catch(() => {});
+      throw error;
+    }
+  }
+
+  private async offsetAt(edge: 'start' | 'end'): Promise<number> {
+    const query = { topic: this.name, partitions: [{ partition: 0 }] };
+    const [found] = await this.cluster.fetchTopicsOffset([
+      { ...query, fromBeginning: edge === 'start' },
+    ]);
+    return Number(found?.partitions[0]?.offset);
+  }
+
+  private async fetch(): Promise<Fetched> {
+    if (this.position < 0) {
+      this.position = await this.offsetAt('start');
+      this.advanced.notify();
+    }
+
+    const [nodeId = ''] = Object.keys(this.cluster.findLeaderForPartitions(this.name, [0]));
+    const broker = await this.cluster.findBroker({ nodeId });
+    const partition = { partition: 0, fetchOffset: String(this.position), maxBytes: FETCH_BYTES };
+    try {
+      const topics = [{ topic: this.name, partitions: [partition] }];
+      const { responses } = await broker.fetch({ topics, maxWaitTime: WAIT_MS });
+      return responses[0].partitions[0];
+    } catch (error) {
+      if ((error as Error).name === 'KafkaJSOffsetOutOfRange') this.position = -1;
+      throw error;
+    }
+  }
+}

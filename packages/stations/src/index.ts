@@ -1,0 +1,13 @@
+export { changeOf, fieldOf } from './columns.ts';
+export { InvalidStation, StationEditor } from './editor.ts';
+export { type StationChange, type StationView, stationChange, stationView } from './entry.ts';
+export { exportStations } from './export.ts';
+export { type ImportReport, importStations, MAX_IMPORT_BYTES } from './import.ts';
+export {
+  type Listener,
+  type ListenerSettings,
+  Listeners,
+  listenerSettings,
+} from './listeners.ts';
+export { StationRegistry } from './registry.ts';
+export { Vault } from './vault.ts';

@@ -1,0 +1,23 @@
+import inboxes from './001-inboxes.sql?raw';
+import observations from './002-observations.sql?raw';
+import meterReadings from './003-meter-readings.sql?raw';
+import latestReadings from './004-latest-readings.sql?raw';
+import details from './005-details.sql?raw';
+import messages from './006-messages.sql?raw';
+import stations from './007-stations.sql?raw';
+import commands from './008-commands.sql?raw';
+
+/**
+ * In the order in which they run. A released file never changes: add another. Each statement must
+ * be safe to run twice, and by two processes at once.
+ */
+export const MIGRATIONS: Readonly<Record<string, string>> = {
+  '001-inboxes': inboxes,
+  '002-observations': observations,
+  '003-meter-readings': meterReadings,
+  '004-latest-readings': latestReadings,
+  '005-details': details,
+  '006-messages': messages,
+  '007-stations': stations,
+  '008-commands': commands,
+};

@@ -12,6 +12,8 @@ export class Conversation implements FrameReceiver {
   private envelope: Envelope | undefined;
   /** How many whole frames have come. */
   frames = 0;
+  /** Where in the stream the bytes in hand begin. */
+  offset = 0;
 
   constructor(
     protocol: Protocol,
@@ -33,6 +35,13 @@ export class Conversation implements FrameReceiver {
     this.framer.push(chunk);
   }
 
+  /** Hands the link a payload that is one frame by the rules of its transport. */
+  pushWhole(payload: Buffer, now: Micros, envelope?: Envelope): void {
+    this.now = now;
+    this.envelope = envelope;
+    this.frame(payload);
+  }
+
   /** See `Framer.pause`. */
   pause(): void {
     this.framer.pause();
@@ -51,9 +60,11 @@ export class Conversation implements FrameReceiver {
   frame(bytes: Buffer): void {
     this.frames++;
     this.link.receive(bytes, this.now, this.envelope);
+    this.offset += bytes.length;
   }
 
-  filler(): void {
+  filler(bytes: Buffer): void {
+    this.offset += bytes.length;
     this.peer.count('filler');
   }
 
@@ -61,5 +72,6 @@ export class Conversation implements FrameReceiver {
     // Nobody can tell where the password lies in damaged bytes.
     const secrets = [{ offset: 0, length: bytes.length }];
     this.peer.reject(fault, { station: '', bytes, secrets, route: this.envelope?.route });
+    this.offset += bytes.length;
   }
 }

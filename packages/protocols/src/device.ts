@@ -32,6 +32,8 @@ export interface DeviceStep {
 
 /** The station's side of a conversation, for the simulator. */
 export interface Device {
+  /** It expects no confirmation of its reports. */
+  readonly isOneWay?: boolean;
   /**
    * The first frames of the routine report for the period that ends at `time`. A device that must
    * log in first sends its login here, and the report from `receive`.

@@ -23,6 +23,17 @@ export interface FrameReceiver {
   junk(bytes: Buffer, fault: Fault): void;
 }
 
+/** Whether a whole, good frame starts here. */
+export function isFrameAt(
+  bytes: Buffer,
+  start: number,
+  format: FrameFormat,
+  isLast = true,
+): boolean {
+  const size = start < bytes.length ? format.sizeAt(bytes, start, isLast) : 0;
+  return size > 0 && start + size <= bytes.length && !format.check(bytes, start, size);
+}
+
 /** Junk is handed on in runs of about this size, so that a framer's memory is bounded. */
 const JUNK_RUN_BYTES = 8192;
 const NOTHING = Buffer.alloc(0);
@@ -67,7 +78,7 @@ export class Framer {
   pause(): void {
     const bytes = this.join();
     for (let at = this.scanned + 1; at < bytes.length; at++) {
-      if (this.isFrameAt(bytes, at)) {
+      if (isFrameAt(bytes, at, this.format, false)) {
         this.noteCut(bytes, 0, this.scanned, at);
         this.scanned = at;
         this.scan(bytes, false);
@@ -131,11 +142,6 @@ export class Framer {
     // A copy, so that a few waiting bytes do not keep a socket's whole chunk alive.
     this.held = junkStart < bytes.length ? Buffer.from(bytes.subarray(junkStart)) : NOTHING;
     this.scanned = at - junkStart;
-  }
-
-  private isFrameAt(bytes: Buffer, at: number): boolean {
-    const size = this.format.sizeAt(bytes, at);
-    return size > 0 && at + size <= bytes.length && !this.format.check(bytes, at, size);
   }
 
   /** Names the cause, if the junk begins with the frame that was cut short. */

@@ -1,6 +1,7 @@
 export { instant, numeric } from './arguments.ts';
 export type * from './bindings.ts';
 export { fromHex, toHex } from './bytes/hex.ts';
+export { Capture, type CaptureReceiver, type InputKind } from './capture/capture.ts';
 export { Conversation } from './conversation.ts';
 export { type Decoded, decodeMessage, type ProfileOf } from './decode.ts';
 export type * from './device.ts';

@@ -29,6 +29,8 @@ export interface Protocol<
   /** The default port and transports of its listener. */
   port: number;
   transports: readonly string[];
+  /** By transport, for those that cannot share `port`. */
+  ports?: Readonly<Record<string, number>>;
   /** How it uses the transports that have topics or paths. Without one, it takes their defaults. */
   bindings?: Bindings;
   /** Every guess that a device could contradict. Values may be given as text. */
@@ -39,6 +41,8 @@ export interface Protocol<
 
   /** The wire address that a person means by `text`, or undefined if it can be none. */
   parseStation(text: string): string | undefined;
+  /** An address for the simulator's nth device, where `parseStation` would not take the number. */
+  sampleStation?(number: number): string;
   frameFormat(settings: Settings): FrameFormat;
   createLink(peer: Peer<Settings>): Link;
   createEvent(message: RawMessage): Event;

@@ -1,0 +1,81 @@
+import { PROTOCOL_NAMES } from '@thalweg/protocols';
+import { type Logger, retry, type Service } from '@thalweg/runtime';
+import type { RawMessage } from '@thalweg/schemas';
+import {
+  consume,
+  deliver,
+  groupByTopic,
+  type Log,
+  type LogRecord,
+  rawTopic,
+  readRecord,
+  type StoredRecord,
+  UnreadableRecord,
+} from '@thalweg/stream';
+import { FailureWatch } from './failure-watch.ts';
+import { decode, eventRecord, type Knowledge, recordsOf } from './step.ts';
+
+/** The registry must be loaded: without it, readings would get the wrong zone or scale. */
+export interface DecoderParts extends Knowledge {
+  log: Log;
+  logger: Logger;
+}
+
+/** Turns every raw topic into events. */
+export function startDecoder(parts: DecoderParts): Service {
+  const { log, logger, registry } = parts;
+  const watch = new FailureWatch(logger);
+  const protocols = new Map(PROTOCOL_NAMES.map((name) => [rawTopic(name).name, name]));
+
+  async function handle(batch: StoredRecord[], signal: AbortSignal): Promise<void> {
+    const output: LogRecord[] = [];
+
+    for (const [topic, records] of groupByTopic(batch)) {
+      const doubtful = decodeAll(records, parts, output);
+      // A key that was rotated a moment ago may still be on its way here.
+      if (doubtful.length > 0) {
+        await retry('read the registry', { logger, signal }, () => registry.catchUp());
+      }
+
+      const outcomes = doubtful.map((message) => ({ message, outcome: decode(message, parts) }));
+      for (const { message, outcome } of outcomes) output.push(...recordsOf(message, outcome));
+      const failed = outcomes.filter(({ outcome }) => outcome.fault).length;
+      watch.note(protocols.get(topic) as string, records.length, failed);
+    }
+    await deliver(log, output, { stage: 'decoder', logger, signal });
+  }
+
+  const consumer = consume(log, logger, {
+    group: 'decoder',
+    topics: [...protocols.keys()],
+    paceMs: [5, 100],
+    batchBytes: 1024 * 1024,
+    overlap: 3,
+    handle,
+  });
+  return { stop: () => consumer.stop(), problem: () => watch.problem };
+}
+
+/** The hot path. It returns the messages that did not go smoothly. */
+function decodeAll(
+  records: StoredRecord[],
+  knowledge: Knowledge,
+  output: LogRecord[],
+): RawMessage[] {
+  const doubtful: RawMessage[] = [];
+
+  for (const record of records) {
+    let message: RawMessage | undefined;
+    try {
+      message = readRecord('RawMessage', record);
+      const { event, fault } = decode(message, knowledge);
+      if (event && !fault) output.push(eventRecord(event, record.key, record.trace));
+      else doubtful.push(message);
+    } catch (error) {
+      // The sink reads the same record, and writes the one dead letter about it.
+      if (message) doubtful.push(message);
+      else if (!(error instanceof UnreadableRecord)) throw error;
+    }
+  }
+  return doubtful;
+}

@@ -1,0 +1,3 @@
+export { type DecoderParts, startDecoder } from './decoder.ts';
+export { type ReplayOrder, type ReplayProgress, replay } from './replay.ts';
+export { eventRecord } from './step.ts';

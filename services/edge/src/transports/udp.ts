@@ -1,0 +1,55 @@
+import { createSocket, type RemoteInfo } from 'node:dgram';
+import { isIPv6 } from 'node:net';
+import { addressText, listen, port } from '@thalweg/runtime';
+import { z } from 'zod';
+import type { Session } from '../session.ts';
+import type { Transport } from '../transport.ts';
+
+const options = z.strictObject({ port: port.optional().describe("By default, the listener's.") });
+
+/** Room for a burst while the event loop is busy. The kernel caps it at `rmem_max`. */
+const RECEIVE_BUFFER_BYTES = 8 * 1024 * 1024;
+
+/** The datagrams from one address and port are one conversation. */
+export const udp: Transport<z.output<typeof options>> = {
+  name: 'udp',
+  options,
+
+  async open(reception) {
+    const type = isIPv6(reception.address.host) ? 'udp6' : 'udp4';
+    const socket = createSocket({ type, recvBufferSize: RECEIVE_BUFFER_BYTES });
+    const sessions = new Map<string, Session>();
+    let isOpen = true;
+
+    function begin(peer: string, { address: host, port }: RemoteInfo): Session | undefined {
+      const session = reception.begin({
+        peer,
+        host,
+        idleS: reception.limits.datagramIdleS,
+        write: (bytes) => isOpen && port > 0 && socket.send(bytes, port, host, () => {}),
+        close: () => sessions.get(peer) === session && sessions.delete(peer),
+      });
+      if (session) sessions.set(peer, session);
+      return session;
+    }
+
+    socket.on('message', (datagram, sender) => {
+      // It goes unconfirmed, so the station sends it again.
+      if (reception.isFull) return reception.count('dropped_while_full');
+
+      const peer = addressText({ host: sender.address, port: sender.port });
+      const known = sessions.get(peer);
+      (known && !known.isEnded ? known : begin(peer, sender))?.pushDatagram(datagram);
+    });
+
+    const address = await listen(socket, reception.address, reception.setting);
+    socket.on('error', (error) => reception.logger.warn(`UDP: ${error.message}`));
+    return {
+      address,
+      async stop() {
+        isOpen = false;
+        socket.close();
+      },
+    };
+  },
+};

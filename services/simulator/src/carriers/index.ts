@@ -1,0 +1,7 @@
+import type { Carrier } from './carrier.ts';
+import { tcp, udp } from './sockets.ts';
+
+export type { Target } from './carrier.ts';
+
+/** By the name of the edge's transport. */
+export const CARRIERS: Readonly<Record<string, Carrier>> = { tcp, udp };

@@ -1,0 +1,1 @@
+export { type SinkParts, startSink } from './sink.ts';

@@ -1,0 +1,98 @@
+// How the records of each topic reach their table.
+import { now } from '@thalweg/runtime';
+import { formatTime, parseStationKey, type SchemaName, type Station } from '@thalweg/schemas';
+import { jsonLines, type ReplayedMessage, retract, type Store } from '@thalweg/store';
+import {
+  AvroCursor,
+  Container,
+  codecOf,
+  readRecord,
+  type StoredRecord,
+  wireValueOf,
+} from '@thalweg/stream';
+
+export interface Loader<Row = unknown> {
+  /** Throws `UnreadableRecord`. */
+  rowOf(record: StoredRecord): Row;
+  insert(store: Store, rows: Row[]): Promise<void>;
+}
+
+/** The sink decodes nothing: it wraps the values as they are in an Avro container. */
+function avroLoader(schema: SchemaName, target: string): Loader<Buffer> {
+  const codec = codecOf(schema);
+  const container = new Container(codec.version.text);
+  return {
+    rowOf: (record) => codec.bodyOf(wireValueOf(record)),
+    insert: (store, bodies) => store.insert(target, 'Avro', container.file(bodies)),
+  };
+}
+
+function eventLoader(schema: 'HydroEvent' | 'MeterEvent', kind: 'hydro' | 'meter'): Loader<Buffer> {
+  const { rowOf, insert } = avroLoader(schema, `${kind}_inbox`);
+  return {
+    rowOf,
+    async insert(store, bodies) {
+      await insert(store, bodies);
+      const replayed = bodies.filter(isReplayed).map(headOf);
+      if (replayed.length > 0) await retract(store, `${kind}_claims`, replayed);
+    },
+  };
+}
+
+function isReplayed(body: Buffer): boolean {
+  const cursor = new AvroCursor(body);
+  cursor.skip(cursor.long());
+  return cursor.long() > 0;
+}
+
+/** Both kinds of event begin alike. */
+export function headOf(body: Buffer): ReplayedMessage {
+  const cursor = new AvroCursor(body);
+  const [message_id, revision] = [cursor.string(), cursor.long()];
+  const [, network, station] = [cursor.string(), cursor.string(), cursor.string()];
+  return { message_id, revision, network, station, received_at: cursor.long() };
+}
+
+const stations: Loader<object> = {
+  rowOf(record) {
+    const entry = record.value ? stationRow(readRecord('Station', record)) : removal();
+    return { ...entry, ...parseStationKey(record.key.toString()), version: record.offset };
+  },
+  insert: (store, rows) => store.insert('station_entries', 'JSONEachRow', jsonLines(rows)),
+};
+
+function removal(): object {
+  return { is_removed: true, updated_at: formatTime(now()) };
+}
+
+function stationRow({ secrets: _, sensors, updated_at, ...plain }: Station): object {
+  const timeOf = (time: number | null): string | null => (time === null ? null : formatTime(time));
+  return {
+    ...plain,
+    updated_at: formatTime(updated_at),
+    sensors: sensors.map((sensor) => ({
+      ...sensor,
+      valid_from: timeOf(sensor.valid_from),
+      valid_to: timeOf(sensor.valid_to),
+    })),
+  };
+}
+
+/** Nothing of these is stored as it stands. But a record that no one can read needs its dead letter. */
+function checker(schema: SchemaName): Loader<unknown> {
+  return {
+    rowOf: (record) => record.value && codecOf(schema).bodyOf(wireValueOf(record)),
+    insert: async () => {},
+  };
+}
+
+const LETTER_COLUMNS = `message_id, revision, stage, code, reason, protocol, network, station,
+  received_at, listener, transport, peer, route, bytes, secrets`;
+
+export function loaderOf(schema: SchemaName): Loader {
+  if (schema === 'RawMessage') return avroLoader(schema, 'raw_bytes');
+  if (schema === 'HydroEvent') return eventLoader(schema, 'hydro');
+  if (schema === 'MeterEvent') return eventLoader(schema, 'meter');
+  if (schema === 'DeadLetter') return avroLoader(schema, `dead_letter_bytes (${LETTER_COLUMNS})`);
+  return schema === 'Station' ? stations : checker(schema);
+}

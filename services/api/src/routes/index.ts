@@ -1,0 +1,26 @@
+import type { Routes } from '../parts.ts';
+import { attachments } from './attachments.ts';
+import { catalogue } from './catalogue.ts';
+import { commands } from './commands.ts';
+import { ingest } from './ingest.ts';
+import { messages } from './messages.ts';
+import { query } from './query.ts';
+import { readings } from './readings.ts';
+import { replay } from './replay.ts';
+import { stationFiles, stations } from './stations.ts';
+import { tokens } from './tokens.ts';
+
+/** Each gets a scope of its own, so that its body parsers reach no other. */
+export const ROUTES: readonly Routes[] = [
+  stations,
+  stationFiles,
+  readings,
+  attachments,
+  messages,
+  commands,
+  replay,
+  ingest,
+  catalogue,
+  query,
+  tokens,
+];

@@ -20,6 +20,7 @@ export default defineConfig({
           name: 'system',
           include: ['test/**/*.test.ts'],
           globalSetup: 'test/support/build.ts',
+          setupFiles: 'test/support/setup.ts',
         },
       },
     ],

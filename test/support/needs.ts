@@ -1,13 +1,8 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'vitest';
 
-/** Why a program cannot be used, or undefined if running it with these arguments succeeds. */
-export function lacking(program: string, ...args: string[]): string | undefined {
-  const works = spawnSync(program, args, { stdio: 'ignore', timeout: 60_000 }).status === 0;
-  return works ? undefined : `\`${[program, ...args].join(' ')}\` does not work here`;
-}
+export { lacking } from './program.ts';
 
 function skipped(name: string, reason: string) {
   describe(name, () => test(`needs more than Node`, (context) => context.skip(reason)));

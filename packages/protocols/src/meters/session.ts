@@ -1,0 +1,90 @@
+import type { Micros } from '@thalweg/schemas';
+import type { Command, Link, Outcome, Peer } from '../protocol.ts';
+
+/** One link can be a concentrator's or a bus. Beyond this many meters, the oldest makes room. */
+const MAX_SESSIONS = 1000;
+const NEVER = Number.POSITIVE_INFINITY;
+
+/** One meter's conversation. Its link has already sorted the frames by meter. */
+export interface Session {
+  deliver(command: Command, now: Micros): void;
+  wake(now: Micros): void;
+  end(): void;
+}
+
+/** A session's share of its link. */
+export interface Seat {
+  readonly station: string;
+  settle(command: Command, outcome: Outcome): void;
+  /** Asks for `Session.wake`. It replaces any earlier request of this session. */
+  wakeAt(time: Micros): void;
+  /** The conversation is over: the link forgets the meter, and takes no more commands for it. */
+  leave(): void;
+}
+
+/** A link that keeps a session for each meter that is awake, and shares its one timer among them. */
+export abstract class SessionLink<Settings, Meter extends Session> implements Link {
+  protected readonly sessions = new Map<string, Meter>();
+  private readonly timers = new Map<string, Micros>();
+  private nextTimer = NEVER;
+
+  constructor(protected readonly peer: Peer<Settings>) {}
+
+  abstract receive(frame: Buffer, now: Micros): void;
+
+  deliver(command: Command, now: Micros): void {
+    const session = this.sessions.get(command.station);
+    if (session) session.deliver(command, now);
+    else this.peer.settle(command, { state: 'failed', reason: 'the meter has gone to sleep' });
+  }
+
+  wake(now: Micros): void {
+    this.nextTimer = NEVER;
+    for (const [station, time] of [...this.timers]) {
+      if (time > now) continue;
+      this.timers.delete(station);
+      this.sessions.get(station)?.wake(now);
+    }
+    this.askToWake(Math.min(...this.timers.values()));
+  }
+
+  end(): void {
+    for (const session of this.sessions.values()) session.end();
+    this.sessions.clear();
+    this.timers.clear();
+  }
+
+  protected sessionOf(station: string, create: (seat: Seat) => Meter): Meter {
+    const known = this.sessions.get(station);
+    if (known) return known;
+
+    if (this.sessions.size >= MAX_SESSIONS) {
+      const [oldest] = this.sessions.keys();
+      this.sessions.get(oldest as string)?.end();
+      this.forget(oldest as string);
+    }
+    const session = create({
+      station,
+      settle: (command, outcome) => this.peer.settle(command, outcome),
+      wakeAt: (time) => {
+        this.timers.set(station, time);
+        this.askToWake(time);
+      },
+      leave: () => this.forget(station),
+    });
+    this.sessions.set(station, session);
+    return session;
+  }
+
+  private forget(station: string): void {
+    this.sessions.delete(station);
+    this.timers.delete(station);
+    this.peer.listening(station, 0, 0);
+  }
+
+  private askToWake(time: Micros): void {
+    if (time >= this.nextTimer) return;
+    this.nextTimer = time;
+    this.peer.wakeAt(time);
+  }
+}

@@ -1,0 +1,27 @@
+import type { MeterEvent } from '@thalweg/schemas';
+import { meterEvent } from '../event.ts';
+import { keySecrets } from '../meters/keys.ts';
+import type { Protocol } from '../protocol.ts';
+import { COMMANDS } from './commands.ts';
+import { decode } from './decode.ts';
+import { QzyDevice } from './device.ts';
+import { frameFormat, parseStation } from './frame.ts';
+import { QzyLink } from './link.ts';
+import { type Settings, settings } from './settings.ts';
+
+export const qzy: Protocol<Settings, MeterEvent> = {
+  name: 'qzy',
+  title: 'Q/ZY J0001-2024, gas meters (物联网燃气表管理平台通信协议)',
+  port: 5705,
+  transports: ['tcp'],
+  settings,
+  secrets: keySecrets,
+  commands: COMMANDS,
+
+  parseStation,
+  frameFormat,
+  createLink: (peer) => new QzyLink(peer),
+  createEvent: meterEvent,
+  decode,
+  createDevice: (options) => new QzyDevice(options),
+};

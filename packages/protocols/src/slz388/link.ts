@@ -1,0 +1,168 @@
+import { type Micros, SECOND } from '@thalweg/schemas';
+import { Fault } from '../fault.ts';
+import type { Command, Link, Outcome, Peer, Received } from '../protocol.ts';
+import { Asking } from './commands.ts';
+import { CONTROL_FORMS, writeClockAnswer } from './control.ts';
+import { ACK, buildPacket, NAK, type Packet, readPacket } from './packet.ts';
+import type { Settings } from './settings.ts';
+
+/** An event is some times larger than its transfer, and must fit a topic too. */
+export const MAX_TRANSFER_BYTES = 1024 * 1024;
+
+function messageOf(packets: readonly Packet[]): Received {
+  const { sender } = packets[0] as Packet;
+  return { station: sender, bytes: Buffer.concat(packets.map(({ bytes }) => bytes)), secrets: [] };
+}
+
+/** The receiver's side of chapter 4, and the asker's where this centre has made the connection. */
+export class Slz388Link implements Link {
+  /** The `*` packets so far. Their sender keeps them until its last packet is acknowledged. */
+  private transfer: Packet[] = [];
+  private transferBytes = 0;
+  private asked: Asking | undefined;
+
+  constructor(private readonly peer: Peer<Settings>) {}
+
+  open(station: string | undefined, now: Micros): void {
+    if (station === undefined || !this.peer.hasCommands(station)) this.peer.close();
+    else this.peer.listening(station, now, this.waitFrom(now));
+  }
+
+  receive(bytes: Buffer, now: Micros): void {
+    this.waitFrom(now);
+    if (this.asked) this.takeAnswer(this.asked, bytes, now);
+    else if (bytes.length === 1) this.peer.count('reply');
+    else this.takePacket(readPacket(bytes), now);
+  }
+
+  deliver(command: Command, now: Micros): void {
+    const profile = this.peer.admit(command.station);
+    if (this.asked || profile instanceof Fault) {
+      this.peer.settle(command, { state: 'failed', reason: 'the link cannot take the command' });
+      return;
+    }
+
+    this.peer.listening(command.station, now, now);
+    this.asked = new Asking(command, profile.settings, this.peer, now);
+    this.waitFrom(now);
+  }
+
+  /** 4.3.5, 4.4.4 and 4.5.4. */
+  wake(): void {
+    this.giveUp(`nothing came for ${this.peer.settings.replyWaitS} s`);
+    this.peer.close();
+  }
+
+  end(): void {
+    this.giveUp('the connection closed');
+  }
+
+  private takePacket(packet: Packet, now: Micros): void {
+    const settings = this.admit(packet);
+    if (settings instanceof Fault) {
+      this.peer.reject(settings, messageOf([packet]));
+      this.discard('a packet was refused');
+      this.peer.close();
+      return;
+    }
+
+    const { kind, sender, data } = packet;
+    if (sender !== this.transfer[0]?.sender) this.discard('a packet came from another sender');
+
+    if (kind === 'more' || kind === 'final') {
+      this.takeRecords(packet);
+    } else if (!kind || !CONTROL_FORMS[kind].test(data.toString('latin1'))) {
+      const reason = 'expected the text of 3.7 before this flag, found other text';
+      this.peer.reject(new Fault('slz388.packet', reason), messageOf([packet]));
+      this.peer.send(NAK);
+    } else if (kind === 'clock') {
+      const answer = writeClockAnswer(data, now, settings.timeZone) as string;
+      this.peer.count('clock');
+      this.peer.send(buildPacket(sender, 'clock', answer));
+    } else if (kind === 'lastSerial') {
+      this.finish(packet);
+    } else {
+      this.peer.publish(messageOf([packet]));
+      this.peer.send(ACK);
+    }
+  }
+
+  /** 5.1.1: a packet from an address that is not in the list ends the connection. */
+  private admit({ sender, kind }: Packet): Settings | Fault {
+    const { senders } = this.peer.settings;
+    if (!kind) return new Fault('slz388.flag', 'expected a flag within 1024 bytes, found none');
+    if (senders.length > 0 && !senders.includes(sender)) {
+      return new Fault('slz388.sender', `expected an address of the list, found ${sender}`);
+    }
+    const profile = this.peer.admit(sender);
+    return profile instanceof Fault ? profile : profile.settings;
+  }
+
+  private takeRecords(packet: Packet): void {
+    const size = this.transferBytes + packet.bytes.length;
+    if (size > MAX_TRANSFER_BYTES) {
+      const reason = `expected a transfer of at most ${MAX_TRANSFER_BYTES} bytes, found more`;
+      this.peer.reject(
+        new Fault('slz388.too_large', reason),
+        messageOf([...this.transfer, packet]),
+      );
+      this.forget();
+      this.peer.close();
+    } else if (packet.kind === 'final') {
+      this.finish(packet);
+    } else if (this.peer.hold(size)) {
+      this.transfer.push(packet);
+      this.transferBytes = size;
+      this.peer.send(ACK);
+    } else {
+      this.peer.count('no_room');
+      this.peer.send(NAK);
+    }
+  }
+
+  /** 4.3.4: a final packet or a last serial saves what has come. */
+  private finish(last: Packet): void {
+    if (this.transfer.length === 0 && last.data.length === 0) this.peer.count('empty_transfer');
+    else this.peer.publish(messageOf([...this.transfer, last]));
+    this.forget();
+    this.peer.send(ACK);
+  }
+
+  /** 4.4.3 and 4.5.3: the asker hangs up once it has its answer. */
+  private takeAnswer(asking: Asking, reply: Buffer, now: Micros): void {
+    const outcome = asking.take(reply, now);
+    if (!outcome) return;
+    this.settle(outcome);
+    this.peer.close();
+  }
+
+  private giveUp(why: string): void {
+    this.discard(why);
+    this.settle({ state: 'failed', reason: why });
+  }
+
+  /** 4.3.5: a partial transfer gives no readings. Its sender sends all of it again. */
+  private discard(why: string): void {
+    if (this.transfer.length === 0) return;
+    const reason = `expected a final packet after ${this.transfer.length} others, but ${why}`;
+    this.peer.reject(new Fault('slz388.partial', reason), messageOf(this.transfer));
+    this.forget();
+  }
+
+  private forget(): void {
+    this.transfer = [];
+    this.transferBytes = 0;
+    this.peer.hold(0);
+  }
+
+  private settle(outcome: Outcome): void {
+    if (this.asked) this.peer.settle(this.asked.command, outcome);
+    this.asked = undefined;
+  }
+
+  private waitFrom(now: Micros): Micros {
+    const deadline = now + this.peer.settings.replyWaitS * SECOND;
+    this.peer.wakeAt(deadline);
+    return deadline;
+  }
+}

@@ -30,10 +30,7 @@ export class Slz388Device implements Device {
   private open: { sending: Sending; records: ExchangeRecord[] } | undefined;
 
   constructor({ station, site, settings }: DeviceOptions<Settings>) {
-    // Given the code of a station, it takes the address from that instead.
-    this.address = station.includes('.')
-      ? station
-      : Buffer.from(station, 'hex').subarray(1).join('.');
+    this.address = station;
     this.site = site;
     this.zone = settings.timeZone;
   }

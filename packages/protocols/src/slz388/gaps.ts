@@ -80,6 +80,23 @@ function rangesOf(first: string, last: string): Omit<ResendRequest, 'date'>[] {
   ];
 }
 
+/** The counts from `from` to `to`, both included, by which a node numbers its records. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** What a request asks for among one day's records. On a busy day a serial comes round again. */
+export function spansOf({ first, last }: ResendRequest, day: Span): Span[] {
+  const spans: Span[] = [];
+  const roundBefore = (Math.floor(day.from / SERIALS) - 2) * SERIALS;
+  for (let from = roundBefore + Number(first.slice(2)); from <= day.to; from += SERIALS) {
+    const to = from + stepsBetween(first, last);
+    if (to >= day.from) spans.push({ from: Math.max(from, day.from), to: Math.min(to, day.to) });
+  }
+  return spans;
+}
+
 /** Whether a serial is one of those that a request asks for. */
 export function isRequested(serial: string, { first, last }: ResendRequest): boolean {
   const isSameNode = prefixOf(serial) === prefixOf(first);

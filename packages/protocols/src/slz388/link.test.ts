@@ -94,6 +94,19 @@ describe('a sender', () => {
     expect([talk.sent, textsOf(talk)]).toEqual([[ACK], [LEVEL]]);
   });
 
+  test.each([
+    ['within a transfer', [packet(`${START}*`)]],
+    ['at its start', []],
+  ])('whose packet has lost its beginning %s gets no ACK for it', (_, before) => {
+    const talk = converse(slz388).push(...before, Buffer.from(`${REST}#`));
+
+    expect([talk.sent.length, talk.published, talk.calls.at(-1)]).toEqual([
+      before.length,
+      [],
+      'close',
+    ]);
+  });
+
   test('of 1,024 bytes without a flag is cut off', () => {
     expect(talkOf('x'.repeat(1020)).calls).toEqual(['reject', 'close']);
   });

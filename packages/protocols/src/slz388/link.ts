@@ -3,7 +3,7 @@ import { Fault } from '../fault.ts';
 import type { Command, Link, Outcome, Peer, Received } from '../protocol.ts';
 import { Asking } from './commands.ts';
 import { CONTROL_FORMS, writeClockAnswer } from './control.ts';
-import { ACK, buildPacket, NAK, type Packet, readPacket } from './packet.ts';
+import { ACK, buildPacket, isBareText, NAK, type Packet, readPacket } from './packet.ts';
 import type { Settings } from './settings.ts';
 
 /** An event is some times larger than its transfer, and must fit a topic too. */
@@ -42,7 +42,7 @@ export class Slz388Link implements Link {
       return;
     }
 
-    this.peer.listening(command.station, now, now);
+    this.peer.listening(command.station, 0, 0);
     this.asked = new Asking(command, profile.settings, this.peer, now);
     this.waitFrom(now);
   }
@@ -67,8 +67,6 @@ export class Slz388Link implements Link {
     }
 
     const { kind, sender, data } = packet;
-    if (sender !== this.transfer[0]?.sender) this.discard('a packet came from another sender');
-
     if (kind === 'more' || kind === 'final') {
       this.takeRecords(packet);
     } else if (!kind || !CONTROL_FORMS[kind].test(data.toString('latin1'))) {
@@ -88,12 +86,20 @@ export class Slz388Link implements Link {
   }
 
   /** 5.1.1: a packet from an address that is not in the list ends the connection. */
-  private admit({ sender, kind }: Packet): Settings | Fault {
+  private admit(packet: Packet): Settings | Fault {
+    const { sender, kind } = packet;
     const { senders } = this.peer.settings;
     if (!kind) return new Fault('slz388.flag', 'expected a flag within 1024 bytes, found none');
     if (senders.length > 0 && !senders.includes(sender)) {
       return new Fault('slz388.sender', `expected an address of the list, found ${sender}`);
     }
+
+    // The rest of a packet that was cut in the wrong place must not be acknowledged as a whole.
+    const [first] = this.transfer;
+    if (first ? first.sender !== sender : senders.length === 0 && isBareText(packet)) {
+      return new Fault('slz388.sender', "expected the sender's address, found other bytes");
+    }
+
     const profile = this.peer.admit(sender);
     return profile instanceof Fault ? profile : profile.settings;
   }

@@ -90,6 +90,12 @@ function isWhole(data: string, flag: string): boolean {
 const OPENING = /^([A-Z]{2}\d{4}|\d{4}\/\d)/;
 const OPENING_BYTES = ADDRESS_BYTES + 6;
 
+/** Whether a first packet has text in the place of its address, and no opening after it. */
+export function isBareText({ bytes }: Packet): boolean {
+  const text = bytes.toString('latin1', 0, OPENING_BYTES);
+  return /^[ -~\r\n]{4}/.test(text) && !OPENING.test(text.slice(ADDRESS_BYTES));
+}
+
 /**
  * Packets, and the two replies. With an address list, a packet begins at one of its addresses.
  * A stranger's first packet is cut out too, so that the link can name it and hang up.

@@ -4,16 +4,17 @@ import { describe, expect, test } from 'vitest';
 import { describeSamples } from '../../../../test/support/needs.ts';
 import { at } from '../recording.fixture.ts';
 import { timeZone } from '../time-zone.ts';
+import { isRequested } from './gaps.ts';
 import { ACK, LEVEL, NAK, read, record, SENDER } from './packets.fixture.ts';
 import {
   afterLastSerial,
   afterRecord,
   buildPacket,
-  isRequested,
   PRINTED_MARKERS,
   pairOf,
   Sending,
   serialOf,
+  spansOf,
   transferPackets,
   writeAForm,
   writeRecord,
@@ -156,6 +157,16 @@ describe('gaps in the serials', () => {
       ranges(afterLastSerial(last, { serial, time: NOW + HOUR }, ZONE));
 
     expect([named('HB0010'), named('HB0011')]).toEqual([[], ['2026/07/01 HB0011 HB0011']]);
+  });
+
+  test('a request means each round of the serials on its day', () => {
+    const request = { date: '', first: 'WR9998', last: 'WR0002' };
+
+    expect(spansOf(request, { from: 10_000, to: 29_996 })).toEqual([
+      { from: 10_000, to: 10_001 },
+      { from: 19_997, to: 20_000 },
+      { from: 29_996, to: 29_996 },
+    ]);
   });
 
   test('a request over the wrap is understood', () => {

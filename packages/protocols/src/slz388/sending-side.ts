@@ -1,7 +1,14 @@
 // What a service needs to forward readings to another centre. The socket and the store are its own.
 export { type Pair, pairOf, writeAForm } from './a-form.ts';
 export { type ResendRequest, writeResendRequest } from './control.ts';
-export { afterLastSerial, afterRecord, isRequested, type Position } from './gaps.ts';
+export {
+  afterLastSerial,
+  afterRecord,
+  type Position,
+  type Progress,
+  type Span,
+  spansOf,
+} from './gaps.ts';
 export { newsOf, recordsOf } from './news.ts';
 export { buildPacket, transferPackets } from './packet.ts';
 export { type ExchangeRecord, PRINTED_MARKERS, writeRecord } from './record.ts';

@@ -188,7 +188,7 @@ describe('a station in self-report mode', () => {
   test('is offered no command between its reports', () => {
     const talk = converse(szy206, V2016).push(deaf);
 
-    expect(talk.listening.until).toBe(talk.now);
+    expect(talk.listening.until).toBeLessThan(talk.now);
   });
 
   test('gets its new mode in the confirmation, which waits for the command', () => {

@@ -27,6 +27,13 @@ export const szy206: Protocol<Settings, HydroEvent> = {
   commands: COMMANDS,
 
   parseStation,
+  // Sixty thousand stations to a county, from the one in the example of notes 2.3.
+  sampleStation: (number) => {
+    const region = 320102 + Math.floor((number - 1) / 60_000);
+    return parseStation(
+      `${region}${String(((number - 1) % 60_000) + 1).padStart(6, '0')}`,
+    ) as string;
+  },
   frameFormat: ({ modemBytes }) => ({
     protocol: 'szy206',
     fillers: modemBytes,

@@ -29,7 +29,7 @@ describe('link tests', () => {
 
     expect(inner(talk.sent)).toEqual(['F0', 'F2', 'F1'].map((kind) => `30${STATION}02${kind}`));
     expect(talk.counted).toEqual(['login', 'keep_alive', 'logout']);
-    expect(talk.listening.until).toBe(talk.now);
+    expect(talk.listening.until).toBeLessThan(talk.now);
   });
 
   test("a modem's heartbeat gets no answer", () => {

@@ -56,15 +56,15 @@ export class StationTalk {
 
     const isLeaving = frame.afn === Afn.linkTest && frame.data[0] === LinkTest.logout;
     const isSending = (frame.partsLeft ?? 1) > 1;
-    if (isLeaving || isSending) this.peer.listening(this.station, now, now);
+    if (isLeaving || isSending) this.stopListening();
     else this.listen(settings, now);
   }
 
   /** A station in self-report mode hears nothing but confirmations. */
   listen(settings: Settings, now: Micros): void {
-    const isDeaf = this.mode.current === 'self-report';
-    const until = isDeaf ? (this.held?.deadline ?? now) : now + settings.onlineMin * MINUTE;
-    this.peer.listening(this.station, now, until);
+    if (this.held) this.peer.listening(this.station, now, this.held.deadline);
+    else if (this.mode.current === 'self-report') this.stopListening();
+    else this.peer.listening(this.station, now, now + settings.onlineMin * MINUTE);
   }
 
   deliver(command: Command, profile: StationProfile<Settings>, now: Micros): void {
@@ -182,6 +182,10 @@ export class StationTalk {
 
     const isOf2021 = afn === Afn.voltageReport || afn === Afn.pictureReport;
     return isOf2021 ? guessed2021 : { ...first, edition: (this.lastDialect ?? first).edition };
+  }
+
+  private stopListening(): void {
+    this.peer.listening(this.station, 0, 0);
   }
 
   private isAwaited(): boolean {

@@ -10,6 +10,17 @@ export const SEND_SLACK = MINUTE;
 
 export type BlockTime = Exclude<FamilySettings['blockTime'], 'auto'>;
 
+/** The usual case: a whole past hour, in a report that gives its instant values their own time. */
+export function standsAsStamped(
+  stamp: Micros,
+  sentAt: Micros,
+  timeGroups: number,
+  { blockTime }: FamilySettings,
+): boolean {
+  const isPast = stamp + SPAN <= sentAt;
+  return isPast && (blockTime === 'first-sample' || (blockTime === 'auto' && timeGroups > 1));
+}
+
 /** What a message shows of the blocks that follow one time group. Times are on its wall clock. */
 export interface BlockEvidence {
   stamp: Micros;

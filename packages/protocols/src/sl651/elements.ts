@@ -204,9 +204,12 @@ export class ElementTable {
   }
 
   /** An extended identifier is FFxx. */
+  find(id: number): Element | undefined {
+    return id > 0xff ? this.extendedIds.get(id) : this.ids[id];
+  }
+
   byId(id: number): Element {
-    const known = id > 0xff ? this.extendedIds.get(id) : this.ids[id];
-    return known ?? unknownElement(id, hexOf(id, 2));
+    return this.find(id) ?? unknownElement(id, hexOf(id, 2));
   }
 
   byCode(code: string): Element {

@@ -1,14 +1,13 @@
 import { DAY, HOUR, MILLISECOND, MINUTE, type Micros } from '@thalweg/schemas';
 import { toHex } from '../bytes/hex.ts';
 import { ByteReader } from '../bytes/reader.ts';
-import { type TimeZone, wallClock } from '../time-zone.ts';
+import type { TimeZone } from '../time-zone.ts';
 import { SLOT } from './block-time.ts';
 import { SAMPLE_STEP } from './day-time.ts';
+import { decimalAt, isAddressAt, slotsAt, wallClockAt } from './digits.ts';
 import { type Element, Id } from './elements.ts';
 import type { Value } from './report.ts';
 import type { Tables } from './tables.ts';
-
-const POWERS_OF_TEN = Float64Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /** Table 26: a definition byte holds five bits of size and three of decimals. */
 export const sizeIn = (definition: number): number => definition >> 3;
@@ -46,27 +45,20 @@ export class HexValues {
   address(sender = ''): string {
     const field = this.field(5);
     const at = field.skip(5);
-    return spells(field.bytes, at, sender) ? sender : toHex(field.bytes, at, at + 5);
+    return isAddressAt(field.bytes, at, sender) ? sender : toHex(field.bytes, at, at + 5);
   }
 
-  /** BCD from the year down: 4 bytes end at the hour, 5 at the minute, 6 at the second. */
+  /** BCD from the year down, to the hour, the minute, the second or the millisecond. */
   time(size: 4 | 5 | 6 | 8): Micros {
     const start = this.body.position;
     const field = this.field(size);
-    let time = wallClock(
-      field.bcd(1),
-      field.bcd(1),
-      field.bcd(1),
-      field.bcd(1),
-      size > 4 ? field.bcd(1) : 0,
-      size > 5 ? field.bcd(1) : 0,
-    );
-    if (size > 6) {
-      const milliseconds = field.bcd(2);
-      time += milliseconds < 1000 ? milliseconds * MILLISECOND : Number.NaN;
-    }
-    if (Number.isNaN(time)) throw this.misread('time', 'a date and time', start);
-    return this.zone.toUtc(time);
+    const at = field.skip(size);
+
+    const time = wallClockAt(field.bytes, at, size);
+    const milliseconds = size > 6 ? decimalAt(field.bytes, at + 6, 2, 0) : 0;
+    if (Number.isNaN(time) || !(milliseconds < 1000))
+      throw this.misread('time', 'a date and time', start);
+    return this.zone.toUtc(time) + milliseconds * MILLISECOND;
   }
 
   /** Table C.3: days, hours and minutes. 0 announces five-minute blocks. */
@@ -92,14 +84,10 @@ export class HexValues {
       return null;
     }
 
-    const isNegative = first === 0xff;
-    if (isNegative) field.skip(1);
-    const digits = isNegative ? 0 - field.bcd(size - 1) : field.bcd(size);
-
-    // Dividing by an exact power of ten gives the double nearest to the decimal.
-    return decimals >= 0
-      ? digits / (POWERS_OF_TEN[decimals] as number)
-      : digits * (POWERS_OF_TEN[-decimals] as number);
+    const at = field.skip(size);
+    return first === 0xff
+      ? 0 - decimalAt(field.bytes, at + 1, size - 1, decimals)
+      : decimalAt(field.bytes, at, size, decimals);
   }
 
   slots(element: Element, count: number): Value[] {
@@ -121,21 +109,6 @@ export class HexValues {
   }
 }
 
-/** Whether the five bytes at `at` are these ten upper-case hex digits. */
-function spells(bytes: Buffer, at: number, digits: string): boolean {
-  if (digits.length !== 10) return false;
-  for (let index = 0; index < 5; index++) {
-    const byte = (nibble(digits, index * 2) << 4) + nibble(digits, index * 2 + 1);
-    if (bytes[at + index] !== byte) return false;
-  }
-  return true;
-}
-
-function nibble(hex: string, index: number): number {
-  const digit = hex.charCodeAt(index);
-  return digit <= 0x39 ? digit - 0x30 : digit - 0x37;
-}
-
 /** The step of an element's values in a time-step group, or undefined if it can be in none such. */
 export function stepOf({ form }: Element, step: Micros): Micros | undefined {
   if (form === 'block') return SLOT;
@@ -145,22 +118,10 @@ export function stepOf({ form }: Element, step: Micros): Micros | undefined {
 
 /** Bytes in each slot of a block. Its definition byte is often wrong, so it is not asked. */
 export function slotSize(element: Element): number {
-  return element.digits[0] / 2;
+  return element.digits[0] >> 1;
 }
 
-/** Table C.1, F4 to FC: binary tenths of a millimetre or centimetres, with all ones for missing. */
 export function readSlots(body: ByteReader, element: Element, count: number): Value[] {
-  const values: Value[] = new Array(count);
-  if (slotSize(element) === 1) {
-    for (let slot = 0; slot < count; slot++) {
-      const tenths = body.u8();
-      values[slot] = tenths === 0xff ? null : tenths / 10;
-    }
-  } else {
-    for (let slot = 0; slot < count; slot++) {
-      const centimetres = body.u16();
-      values[slot] = centimetres === 0xffff ? null : centimetres / 100;
-    }
-  }
-  return values;
+  const size = slotSize(element);
+  return slotsAt(body.bytes, body.skip(count * size), size, count);
 }

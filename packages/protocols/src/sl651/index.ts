@@ -1,6 +1,7 @@
 import type { HydroEvent } from '@thalweg/schemas';
 import { z } from 'zod';
 import { hydroEvent } from '../event.ts';
+import { isExplaining } from '../explain.ts';
 import type { Protocol } from '../protocol.ts';
 import { parseAddressOrAssetCode } from './address.ts';
 import { decodeBody, uplinkAt, wholeBody } from './decode.ts';
@@ -8,6 +9,7 @@ import { Sl651Device } from './device.ts';
 import { frameSizeAt, SL651_FRAMING, STRAY_START_MARK } from './framing.ts';
 import { Sl651Link, type Standard } from './link.ts';
 import { COMMANDS, PROFILES } from './profiles.ts';
+import { readRoutineReport } from './routine-report.ts';
 import { password, type Settings, settings } from './settings.ts';
 
 const SL651: Standard<Settings> = {
@@ -16,6 +18,8 @@ const SL651: Standard<Settings> = {
 
   decode({ bytes, station }, { settings }, event) {
     const { dialect } = PROFILES[settings.profile];
+    if (!isExplaining() && readRoutineReport(bytes, dialect, settings, event)) return;
+
     const first = uplinkAt(SL651_FRAMING, bytes, 0, station);
     decodeBody(first, wholeBody(SL651_FRAMING, first, bytes, dialect), dialect, settings, event);
   },

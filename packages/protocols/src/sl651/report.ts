@@ -8,7 +8,14 @@ import {
 } from '@thalweg/schemas';
 import { Fault } from '../fault.ts';
 import { calendarOf } from '../time-zone.ts';
-import { detectBlockTime, filledSlots, firstSlot, SEND_SLACK, SLOT, SLOTS } from './block-time.ts';
+import {
+  detectBlockTime,
+  filledSlots,
+  firstSlot,
+  SEND_SLACK,
+  SLOT,
+  standsAsStamped,
+} from './block-time.ts';
 import { Channels } from './channels.ts';
 import { firstSampleOfDay, SAMPLE_STEP } from './day-time.ts';
 import type { Element } from './elements.ts';
@@ -19,7 +26,7 @@ import { SL651_TABLES, type Tables } from './tables.ts';
 /** A value as a body gives it: null for missing, NaN for bytes that are no number. */
 export type Value = number | null;
 
-const NO_READING_PLACEHOLDER = 9999.999;
+export const NO_READING_PLACEHOLDER = 9999.999;
 
 /**
  * Collects a body's groups into an event. It holds what both encodings share: a value belongs to
@@ -110,8 +117,6 @@ export class Report {
   }
 
   addStatus(word: number): void {
-    // All ones is the form of a missing value.
-    if (word === 0xffffffff) return;
     addStatus(this.event, this.station, this.time, word, this.tables.conditions);
   }
 
@@ -138,7 +143,10 @@ export class Report {
 
   /** Gives the blocks their times, once the whole body has been seen. */
   timeBlocks(): void {
-    if (!this.blocks.every((block) => this.standsAsStamped(block))) this.retimeBlocks();
+    const { sentAt, timeGroups, settings } = this;
+    const isRight = ({ start }: Series): boolean =>
+      standsAsStamped(start, sentAt, timeGroups, settings);
+    if (!this.blocks.every(isRight)) this.retimeBlocks();
   }
 
   private addRun(
@@ -172,15 +180,6 @@ export class Report {
     const daysLastMonth = date.minus({ months: 1 }).daysInMonth ?? 0;
     if (period === 'month') return daysLastMonth * DAY;
     return (date.day > 10 ? 10 : daysLastMonth - 20) * DAY;
-  }
-
-  /** The usual case: a whole past hour, in a report that gives its instant values their own time. */
-  private standsAsStamped({ start }: Series): boolean {
-    const { blockTime } = this.settings;
-    const isPast = start + (SLOTS - 1) * SLOT <= this.sentAt;
-    return (
-      isPast && (blockTime === 'first-sample' || (blockTime === 'auto' && this.timeGroups > 1))
-    );
   }
 
   private retimeBlocks(): void {

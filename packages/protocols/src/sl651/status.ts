@@ -48,6 +48,9 @@ export function addStatus(
   word: number,
   table: readonly Condition[],
 ): void {
+  // All ones is the form of a missing value.
+  if (word === 0xffffffff) return;
+
   const holding = table.filter(({ bit, when }) => ((word >>> bit) & 1) === when);
   const conditions = holding.map(({ name }) => name);
   event.statuses.push({ station, time, code: 'ZT', word: hexOf(word, 8), conditions });

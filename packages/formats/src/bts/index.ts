@@ -1,3 +1,4 @@
+export * from './grid.ts';
 export * from './header.ts';
 export * from './reader.ts';
 export * from './samples.ts';

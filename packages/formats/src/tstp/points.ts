@@ -45,6 +45,11 @@ export function point(time: Micros, value: number, stamp = 0): Point {
   return { time, value, stamp };
 }
 
+export function scaled(points: Point[], factor: number): Point[] {
+  if (factor === 1) return points;
+  return points.map(({ time, value, stamp }) => point(time, value * factor, stamp));
+}
+
 /** The value at a time between two neighbouring points. Beyond the last or first, it is a gap. */
 export function valueBetween(
   shape: Shape,

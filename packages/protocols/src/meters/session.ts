@@ -1,4 +1,4 @@
-import type { Micros } from '@thalweg/schemas';
+import { type Micros, SECOND } from '@thalweg/schemas';
 import type { Command, Link, Outcome, Peer } from '../protocol.ts';
 
 /** One link can be a concentrator's or a bus. Beyond this many meters, the oldest makes room. */
@@ -19,7 +19,7 @@ export interface Seat {
   /** Asks for `Session.wake`. It replaces any earlier request of this session. */
   wakeAt(time: Micros): void;
   /** The conversation is over: the link forgets the meter, and takes no more commands for it. */
-  leave(): void;
+  leave(now: Micros): void;
 }
 
 /** A link that keeps a session for each meter that is awake, and shares its one timer among them. */
@@ -27,8 +27,13 @@ export abstract class SessionLink<Settings, Meter extends Session> implements Li
   protected readonly sessions = new Map<string, Meter>();
   private readonly timers = new Map<string, Micros>();
   private nextTimer = NEVER;
+  private hangUpAt = NEVER;
 
-  constructor(protected readonly peer: Peer<Settings>) {}
+  constructor(
+    protected readonly peer: Peer<Settings>,
+    /** How long it outlasts its last meter, so that sleeping meters cost no memory. 0 is for ever. */
+    private readonly hangUpS = 0,
+  ) {}
 
   abstract receive(frame: Buffer, now: Micros): void;
 
@@ -45,7 +50,8 @@ export abstract class SessionLink<Settings, Meter extends Session> implements Li
       this.timers.delete(station);
       this.sessions.get(station)?.wake(now);
     }
-    this.askToWake(Math.min(...this.timers.values()));
+    if (now >= this.hangUpAt) this.peer.close();
+    else this.askToWake(Math.min(this.hangUpAt, ...this.timers.values()));
   }
 
   end(): void {
@@ -58,6 +64,7 @@ export abstract class SessionLink<Settings, Meter extends Session> implements Li
     const known = this.sessions.get(station);
     if (known) return known;
 
+    this.hangUpAt = NEVER;
     if (this.sessions.size >= MAX_SESSIONS) {
       const [oldest] = this.sessions.keys();
       this.sessions.get(oldest as string)?.end();
@@ -70,7 +77,12 @@ export abstract class SessionLink<Settings, Meter extends Session> implements Li
         this.timers.set(station, time);
         this.askToWake(time);
       },
-      leave: () => this.forget(station),
+      leave: (now) => {
+        this.forget(station);
+        if (this.sessions.size > 0 || this.hangUpS === 0) return;
+        this.hangUpAt = now + this.hangUpS * SECOND;
+        this.askToWake(this.hangUpAt);
+      },
     });
     this.sessions.set(station, session);
     return session;

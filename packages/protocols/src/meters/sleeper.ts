@@ -1,4 +1,5 @@
 import { type Micros, SECOND } from '@thalweg/schemas';
+import { z } from 'zod';
 import type { Command, Outcome, Peer, StationProfile } from '../protocol.ts';
 import { OpenCommand, type Sent } from './open-command.ts';
 import type { Seat, Session } from './session.ts';
@@ -13,6 +14,17 @@ export const sleeperSettings = {
   ),
   answerWaitS: seconds(30).describe('How long to wait for the answer to a command.'),
 };
+
+/** For a link that outlasts its last meter by so many seconds. */
+export function hangUpSetting(initial: number): z.ZodDefault<z.ZodCoercedNumber> {
+  return z.coerce
+    .number()
+    .nonnegative()
+    .default(initial)
+    .describe(
+      'How long a link is kept once its last meter sleeps. 0 never hangs up. Per listener.',
+    );
+}
 
 type SleeperSettings = Record<keyof typeof sleeperSettings, number>;
 
@@ -107,7 +119,7 @@ export abstract class Sleeper<Settings extends SleeperSettings, Entry extends Se
       this.peer.listening(this.seat.station, now, this.onlineUntil);
       this.seat.wakeAt(this.onlineUntil + CLAIM_MARGIN);
     } else {
-      this.seat.leave();
+      this.seat.leave(now);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { numeric } from '../arguments.ts';
 import { keyText } from '../meters/keys.ts';
 import { choice, fixed, form, schemaOf, whole, writeLayout } from '../meters/layout.ts';
 import type { CommandDefinition, CommandEffect } from '../protocol.ts';
@@ -93,9 +94,12 @@ function switchStates({ bits, on }: Switches): QzyLayout {
 
 const PERIOD: QzyLayout = { from: date('The first day.'), to: date('The last day.') };
 
-/** 6.5.3 and 6.5.4. The count and the running total are not given: see `TopUps`. */
+/** 6.5.3 and 6.5.4. The count and the running total follow from the meter's: see `TopUps`. */
 export const topUpArguments = z.strictObject({
   serial: serialArgument,
+  count: numeric(z.int().min(1).max(0xffff))
+    .optional()
+    .describe("Which of the meter's top-ups this is. If given, it is sent under no other count."),
   amount: signedAmountArgument
     .refine((units) => units !== 0, 'expected an amount other than 0')
     .describe('What to credit. A negative amount takes credit away.'),

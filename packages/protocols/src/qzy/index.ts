@@ -20,7 +20,7 @@ export const qzy: Protocol<Settings, MeterEvent> = {
 
   parseStation,
   frameFormat,
-  createLink: (peer) => new QzyLink(peer),
+  createLink: (peer) => new QzyLink(peer, peer.settings.hangUpS),
   createEvent: meterEvent,
   decode,
   createDevice: (options) => new QzyDevice(options),

@@ -31,13 +31,15 @@ export function adoptPendingKey(
 export function retiredKeyFault(
   peer: Peer<Settings>,
   station: string,
-  { settings }: StationProfile<Settings>,
+  { settings, secrets }: StationProfile<Settings>,
   { source }: Authenticated,
 ): Fault | undefined {
   if (typeof source !== 'number' || settings.acceptOldKeys || !peer.answerable) return undefined;
 
   const current = Number(peer.recall(station, NOTE) ?? 0);
-  if (source >= current) return undefined;
+  // The note outlives a station that is removed and added again, but its rotated keys do not.
+  if (source >= current || !new KeyRing(secrets).get(current)) return undefined;
+
   const reason = `expected key ${current}, found the replaced key ${source}`;
   return new Fault('qzy.key_retired', `${reason}: see \`acceptOldKeys\``);
 }

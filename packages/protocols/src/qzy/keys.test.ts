@@ -174,8 +174,8 @@ describe('a change of key', () => {
 
   test('the old key still decodes old messages, but no longer vouches for new ones', () => {
     const options = { secrets: { key: KEY, key1: NEW_KEY } };
-    const refusalsWith = (settings) => {
-      const talk = converse(qzy, { ...options, settings });
+    const refusalsWith = (settings, { secrets } = options) => {
+      const talk = converse(qzy, { secrets, settings });
       talk.notes['key-version'] = '1';
       return talk.push(uplink('5041', reportContent())).rejected.map(({ error }) => error);
     };
@@ -185,5 +185,6 @@ describe('a change of key', () => {
     ).toBeUndefined();
     expect(refusalsWith({})).toEqual([expect.stringContaining('qzy.key_retired')]);
     expect(refusalsWith({ acceptOldKeys: true })).toEqual([]);
+    expect(refusalsWith({}, WITH_KEY)).toEqual([]);
   });
 });

@@ -79,8 +79,8 @@ function prepareTopUp(func: number, command: Command, context: Context): Request
   const ledger = TopUps.of(peer, to.meter);
   if (ledger instanceof Fault) return failed(ledger.message);
 
-  const { serial, amount, ...limits } = topUpArguments.parse(command.arguments);
-  const plan = ledger.plan({ serial, amount, function: func }, summary.credit);
+  const { serial, amount, count, ...limits } = topUpArguments.parse(command.arguments);
+  const plan = ledger.plan({ serial, amount, function: func }, summary.credit, count);
   if ('reason' in plan) return { state: plan.step, reason: plan.reason };
 
   const { order, step } = plan;

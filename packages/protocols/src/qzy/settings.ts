@@ -2,7 +2,7 @@ import { HOUR, MINUTE, SECOND } from '@thalweg/schemas';
 import { z } from 'zod';
 import { numeric } from '../arguments.ts';
 import { bytePattern } from '../bytes/pattern.ts';
-import { sleeperSettings } from '../meters/sleeper.ts';
+import { hangUpSetting, sleeperSettings } from '../meters/sleeper.ts';
 import { listOf, sharedSettings, toggle } from '../settings.ts';
 
 export const timeOfDay = z
@@ -101,6 +101,7 @@ export const settings = sharedSettings.extend({
     .nonnegative()
     .default(0)
     .describe('How long after a report a meter that never sleeps goes on hearing commands.'),
+  hangUpS: hangUpSetting(30),
   ...sleeperSettings,
 });
 

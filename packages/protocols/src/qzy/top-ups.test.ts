@@ -100,6 +100,17 @@ test('an order in doubt stays unknown once someone else has topped the meter up'
   expect([talk.sent, talk.outcomes[0].state]).toEqual([[], 'unknown']);
 });
 
+test("with the billing system's own count, even a lost ledger cannot credit twice", () => {
+  const counted = { ...order(1), count: 8 };
+  expect(topUp(wake({}, 7, 700), counted).sent).toHaveLength(1);
+
+  const { sent, outcomes } = topUp(wake({}, 8, 800), counted);
+  expect([sent, outcomes]).toEqual([
+    [],
+    [{ state: 'unknown', reason: 'it is top-up 8, but the meter has had 8' }],
+  ]);
+});
+
 test('a success that names another serial credits nothing', () => {
   expect(answer(topUp(wake({}, 7, 700), order(1)), '0000', 2).outcomes).toMatchObject([
     { state: 'unknown' },

@@ -65,7 +65,7 @@ export class TopUps {
   }
 
   /** Ties a new serial to the next count. That is noted, so it is durable before anything is sent. */
-  plan(wanted: Wanted, credit: Credit): Plan {
+  plan(wanted: Wanted, credit: Credit, count = credit.count + 1): Plan {
     const known = this.book.orders.find(({ serial }) => serial === wanted.serial);
     if (known && known.state !== 'void') return planAgain(known, wanted);
     if (!known && wanted.serial <= this.book.forgotten) {
@@ -75,7 +75,11 @@ export class TopUps {
       };
     }
 
-    const count = credit.count + 1;
+    if (count !== credit.count + 1) {
+      // A count that has been passed may be this very order's, noted on an edge that is lost.
+      const step = count <= credit.count && !known ? 'unknown' : 'failed';
+      return { step, reason: `it is top-up ${count}, but the meter has had ${credit.count}` };
+    }
     const total = credit.total + wanted.amount;
     if (count > MAX_COUNT || total < 0 || total > MAX_AMOUNT) {
       return {

@@ -13,6 +13,7 @@ export const viewshine: Protocol<Settings, MeterEvent> = {
   name: 'viewshine',
   title: 'Viewshine V3.0, NB-IoT water meters (威星 NB-IoT 水表数据通讯协议)',
   port: 5703,
+  ports: { coap: 5713 },
   transports: ['udp', 'tcp'],
   bindings: { senderOf },
   settings,
@@ -21,7 +22,7 @@ export const viewshine: Protocol<Settings, MeterEvent> = {
 
   parseStation,
   frameFormat,
-  createLink: (peer) => new ViewshineLink(peer),
+  createLink: (peer) => new ViewshineLink(peer, peer.settings.hangUpS),
   createEvent: meterEvent,
   decode,
   createDevice: (options) => new ViewshineDevice(options),

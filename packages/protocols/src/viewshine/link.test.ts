@@ -31,6 +31,12 @@ describe('the conversation', () => {
     expect([talk.sent.map(partsOf), talk.rejected]).toEqual([['04 C002', '04 C002'], []]);
   });
 
+  test('the link hangs up two seconds after its last meter, and not under one that is awake', () => {
+    const talk = converse(viewshine).push(report()).wait(1).push(REGISTRATION).wait(5);
+    expect(talk.calls).not.toContain('close');
+    expect(talk.push(report()).wait(2).calls.at(-1)).toBe('close');
+  });
+
   test('a meter that the listener refuses gets an error, and no closing frame', () => {
     const talk = converse(viewshine);
     talk.refusal = new Fault('edge.unregistered', 'not here');

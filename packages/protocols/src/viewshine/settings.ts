@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { numeric } from '../arguments.ts';
 import { bytePattern } from '../bytes/pattern.ts';
 import { seconds } from '../meters/settings.ts';
-import { sleeperSettings } from '../meters/sleeper.ts';
+import { hangUpSetting, sleeperSettings } from '../meters/sleeper.ts';
 import { listOf, sharedSettings, toggle } from '../settings.ts';
 
 export const settings = sharedSettings.extend({
@@ -64,6 +64,7 @@ export const settings = sharedSettings.extend({
   upgradeResumes: numeric(z.int().nonnegative())
     .default(5)
     .describe('How often a broken upgrade is taken up again without getting any further.'),
+  hangUpS: hangUpSetting(2),
   ...sleeperSettings,
 });
 

@@ -1,0 +1,34 @@
+import type { HydroEvent } from '@thalweg/schemas';
+import { hydroEvent } from '../event.ts';
+import type { Protocol } from '../protocol.ts';
+import { bindings } from './bindings.ts';
+import { COMMANDS } from './commands.ts';
+import { decode } from './decode.ts';
+import { GeohazardDevice } from './device.ts';
+import { checkFrame, frameSizeAt } from './frame.ts';
+import { WHITE_SPACE } from './json.ts';
+import { GeohazardLink } from './link.ts';
+import { parseDevice, type Settings, secrets, settings } from './settings.ts';
+
+export const geohazard: Protocol<Settings, HydroEvent> = {
+  name: 'geohazard',
+  title: 'DZ/T geohazard monitoring, approval draft (地质灾害监测数据通信技术要求)',
+  port: 1883,
+  transports: ['mqtt'],
+  bindings,
+  settings,
+  secrets,
+  commands: COMMANDS,
+
+  parseStation: parseDevice,
+  frameFormat: ({ modemBytes }) => ({
+    protocol: 'geohazard',
+    fillers: [...WHITE_SPACE.map((byte) => [byte]), ...modemBytes],
+    sizeAt: frameSizeAt,
+    check: checkFrame,
+  }),
+  createLink: (peer) => new GeohazardLink(peer),
+  createEvent: hydroEvent,
+  decode,
+  createDevice: (options) => new GeohazardDevice(options),
+};

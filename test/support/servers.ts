@@ -55,3 +55,9 @@ export async function startServers() {
   if (lacksDocker()) return startLocalServers();
   return (await import('./containers.ts')).startContainers();
 }
+
+/** The settings of a ClickHouse that speaks HTTP. It needs no more than Node. */
+export async function startClickHouse() {
+  if (lacksDocker()) return { url: (await startStandIn('clickhouse', scratchFolder())).url };
+  return (await import('./containers.ts')).startClickHouseContainer();
+}

@@ -1,0 +1,180 @@
+// One suite for both logs.
+import { quietLogger } from '@thalweg/runtime';
+import {
+  allTopics,
+  consume,
+  deliver,
+  EmbeddedLog,
+  KafkaLog,
+  kafkaSettings,
+  lagOf,
+  readRecord,
+  recordOf,
+  Table,
+  TOPICS,
+  waitForGroup,
+} from '@thalweg/stream';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { describeNeeding } from '../support/needs.ts';
+import { atEnd, scratchFolder } from '../support/scratch.ts';
+import { lacksServers, startServers } from '../support/servers.ts';
+import { eventually } from '../support/wait.ts';
+
+const context = { logger: quietLogger };
+const PROTOCOLS = ['sl651', 'slt812', 'szy206', 'alert2', 'gers'];
+const topics = allTopics(PROTOCOLS);
+
+const token = (name, role = 'read') =>
+  recordOf(TOPICS.tokens, name, role && { name, role, sha256: '', created_at: 1, created_by: '' });
+const plain = (topic, key, value, trace = undefined) => ({
+  topic,
+  key: Buffer.from(key),
+  value: Buffer.from(value),
+  trace,
+});
+
+function contract(open) {
+  let log;
+  beforeAll(async () => {
+    log = await open();
+    atEnd(() => log.close());
+  });
+
+  function collect(group, topic) {
+    const seen = [];
+    const subscription = log.subscribe(
+      group,
+      [topic],
+      async (records) => void seen.push(...records),
+    );
+    atEnd(() => subscription.stop());
+    return { seen, subscription };
+  }
+
+  test('records come back whole, in order within each key', async () => {
+    const trace = '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01';
+    const sent = Array.from({ length: 3000 }, (_, n) =>
+      plain('raw.sl651', `站/${n % 7}`, `${n}`.padEnd(n % 900, '.'), n === 5 ? trace : undefined),
+    );
+    await log.append(sent);
+
+    const { seen } = collect('order', 'raw.sl651');
+    await eventually(() => expect(seen).toHaveLength(3000));
+    const ofKey = (records, key) =>
+      records
+        .filter((one) => `${one.key}` === `站/${key}`)
+        .map((one) => [`${one.value}`, one.trace]);
+    for (let key = 0; key < 7; key++) expect(ofKey(seen, key)).toEqual(ofKey(sent, key));
+  });
+
+  test('a group goes on from its commit, and gets again what it did not commit', async () => {
+    await log.append(['a', 'b', 'c'].map((value) => plain('raw.slt812', 'key', value)));
+    const first = collect('resume', 'raw.slt812');
+    await eventually(() => expect(first.seen).toHaveLength(3));
+    await first.subscription.commit([first.seen[0]]);
+    await first.subscription.stop();
+    expect(await lagOf(log, 'resume', ['raw.slt812'])).toBe(2);
+
+    const second = collect('resume', 'raw.slt812');
+    await eventually(() => expect(second.seen.map(({ value }) => `${value}`)).toEqual(['b', 'c']));
+  });
+
+  test('a stage commits nothing while an earlier batch is unfinished', async () => {
+    const finishers = [];
+    const stage = {
+      group: 'stage',
+      topics: ['raw.szy206'],
+      paceMs: [1, 1],
+      batchBytes: 1,
+      overlap: 2,
+    };
+    const handle = () => new Promise((resolve) => finishers.push(resolve));
+    const service = consume(log, quietLogger, { ...stage, handle });
+
+    for (const count of [1, 2]) {
+      await log.append([plain('raw.szy206', 'key', `${count}`)]);
+      await eventually(() => expect(finishers).toHaveLength(count));
+    }
+    finishers[1]();
+    await log.append([plain('raw.szy206', 'key', '3')]);
+    expect(await lagOf(log, 'stage', stage.topics)).toBe(3);
+
+    finishers[0]();
+    await eventually(() => finishers[2]());
+    await waitForGroup(log, 'stage', stage.topics, context);
+    await service.stop();
+  });
+
+  test('a table holds the last value of each key, and sees a write once it has caught up', async () => {
+    await log.append([token('a'), token('b'), token('a', 'write'), token('b', null)]);
+    const table = new Table(log, quietLogger, TOPICS.tokens);
+    atEnd(() => table.stop());
+    await table.catchUp();
+    expect([...table.keys()].map((key) => [key, table.get(key).role])).toEqual([['a', 'write']]);
+
+    await log.append([plain('tokens', 'a', 'no Avro'), token('c')]);
+    await table.catchUp();
+    expect([table.get('a').role, table.get('c').role]).toEqual(['write', 'read']);
+  });
+
+  test('a picture of 4 MiB fits, and a record that cannot becomes a dead letter', async () => {
+    const [fits, tooLarge] = [4, 9].map((size) =>
+      plain('raw.alert2', 'n/1', Buffer.alloc(size << 20, 7)),
+    );
+    const last = plain('raw.alert2', 'n/1', 'last');
+    await deliver(log, [fits, tooLarge, last], {
+      ...context,
+      stage: 'edge',
+      signal: new AbortController().signal,
+    });
+
+    const [raw, dead] = [collect('large', 'raw.alert2'), collect('dead', 'dead-letters')];
+    await eventually(() => expect(raw.seen.map(({ value }) => value.length)).toEqual([4 << 20, 4]));
+    await eventually(() =>
+      expect(readRecord('DeadLetter', dead.seen[0]).code).toBe('record.too_large'),
+    );
+  });
+}
+
+describe('the embedded log', () => {
+  contract(() => new EmbeddedLog(scratchFolder(), topics, quietLogger));
+
+  test('it trims a stream only up to its slowest reader, and a state topic never', async () => {
+    const folder = scratchFolder();
+    let log = new EmbeddedLog(folder, topics, quietLogger);
+    for (const value of ['a', 'b'])
+      await log.append([plain('raw.gers', 'key', value.repeat(100_000))]);
+    await log.append([token('kept')]);
+
+    async function commit(group, topic, offset) {
+      const subscription = log.subscribe(group, [topic], async () => {});
+      await subscription.commit([{ topic, partition: 0, offset }]);
+      await subscription.stop();
+    }
+    await commit('decoder', 'raw.gers', 1);
+    await commit('sink', 'tokens', 0);
+    await commit('sink', 'raw.gers', 0);
+    await eventually(() =>
+      expect(log.unread('new', 'raw.gers').map(({ offset }) => offset)).toEqual([1]),
+    );
+
+    await commit('sink', 'raw.gers', 1);
+    await eventually(() => expect(log.backlogBytes).toBe(0));
+    await log.close();
+
+    log = new EmbeddedLog(folder, topics, quietLogger);
+    await log.append([plain('raw.gers', 'key', 'c')]);
+    expect(log.unread('sink', 'raw.gers').map(({ offset }) => offset)).toEqual([2]);
+    expect(log.unread('new', 'tokens')).toHaveLength(1);
+    await log.close();
+  });
+});
+
+describeNeeding([lacksServers()], 'Kafka', () => {
+  contract(async () => {
+    const { config } = await startServers();
+    const log = new KafkaLog(kafkaSettings.parse(config.kafka), topics, quietLogger);
+    await eventually(() => log.ping());
+    return log;
+  });
+});

@@ -1,6 +1,6 @@
 /** What a transport with topics or paths knows of a message, beside its bytes. */
 export interface Envelope {
-  /** `mqtt`, `mqtt-client`, `http` or `coap`. */
+  /** `mqtt`, `mqttClient`, `http` or `coap`. */
   transport: string;
   /** The MQTT topic, or the HTTP or CoAP path. */
   route: string;
@@ -32,6 +32,8 @@ export interface Bindings {
    * Nobody without it may speak for a station that has one. By default stations have none.
    */
   keySecret?: string;
+  /** What tells a station that its report is stored. By default, the link's answer does. */
+  confirmedBy?: 'link' | 'transport';
   /** The station that a payload names. It finds the link where neither login nor route does. */
   senderOf?(payload: Buffer): string | undefined;
   /** The id that a command and its reply share. It finds the link of a reply with no sender. */

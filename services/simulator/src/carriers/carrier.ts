@@ -18,7 +18,7 @@ export interface Caller {
   heardWhole(payload: Buffer, route?: string): void;
   /** The transport itself has acknowledged the report, as an MQTT broker does. */
   confirmed(): void;
-  lost(): void;
+  lost(reason?: string): void;
 }
 
 export interface Line {

@@ -17,7 +17,8 @@ export const gers: Protocol<Settings, MeterEvent> = {
   name: 'gers',
   title: 'T/GERS, remote water meters over UDP and CoAP (远传水表通讯协议), draft of 2024-10-07',
   port: 5701,
-  transports: ['udp'],
+  transports: ['udp', 'coap'],
+  ports: { coap: 5711 },
   bindings: {
     senderOf: (payload) =>
       payload.length > 16 && isUplinkAt(payload) ? parseStation(imeiOf(payload)) : undefined,

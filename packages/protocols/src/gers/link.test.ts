@@ -167,6 +167,7 @@ describe('commands', () => {
 
     expect(queued({}).wait(9).sent).toHaveLength(0);
     expect(queued({}).wait(10).sent).toHaveLength(1);
+    expect(queued({}).wait(120).push(report()).sent).toHaveLength(2);
     expect(queued({ commandsGo: 'after-ack' }).sent.map(hex)).toEqual([ACK]);
   });
 });

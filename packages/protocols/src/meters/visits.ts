@@ -20,6 +20,8 @@ interface Visit<Manner, Asked extends Question> {
   until: Micros;
   command: OpenCommand<Asked>;
   heldAck?: { frame: Ack<Manner>; deadline: Micros };
+  /** The last one was held until its deadline. Over CoAP it then had no response to go in. */
+  wasAckLate?: boolean;
 }
 
 /**
@@ -65,7 +67,10 @@ export class Visits<Manner, Asked extends Question> {
     const visit = this.visitOf(station);
     this.release(visit, now);
 
-    if (settings.commandsGo === 'before-ack' && this.peer.hasCommands(station)) {
+    const mayHold = settings.commandsGo === 'before-ack' && !visit.wasAckLate;
+    visit.wasAckLate = false;
+
+    if (mayHold && this.peer.hasCommands(station)) {
       visit.heldAck = { frame, deadline: now + settings.ackHoldS * SECOND };
       this.busy.add(visit);
       this.setTimer();
@@ -122,7 +127,10 @@ export class Visits<Manner, Asked extends Question> {
         repeat.next = now + repeat.every;
         this.peer.send(repeat.frame(now));
       }
-      if (visit.heldAck && now >= visit.heldAck.deadline) this.release(visit, now);
+      if (visit.heldAck && now >= visit.heldAck.deadline) {
+        visit.wasAckLate = true;
+        this.release(visit, now);
+      }
     }
     this.setTimer();
   }

@@ -93,7 +93,7 @@ export function addSchemaRegistry(
 
   app.register(async (scope) => {
     scope.addContentTypeParser(
-      /\+json/,
+      /^application\/vnd\.schemaregistry/,
       { parseAs: 'string' },
       scope.getDefaultJsonParser('error', 'error'),
     );

@@ -4,6 +4,7 @@ import { isHydro } from './event.ts';
 import { Fault } from './fault.ts';
 import { mapMeterSensors } from './meters/sensors.ts';
 import type { Protocol, ReadingsEvent, StationProfile } from './protocol.ts';
+import { PART_SUFFIX } from './routes.ts';
 import { applySensorMap } from './sensor-map.ts';
 
 export interface Decoded {
@@ -23,6 +24,7 @@ export function decodeMessage(
 ): Decoded {
   const event = protocol.createEvent(message);
   let fault: Fault | undefined;
+  if (message.transport.endsWith(PART_SUFFIX)) return { event, fault };
 
   try {
     const sender = profileOf(message.network, message.station);

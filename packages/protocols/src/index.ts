@@ -12,6 +12,7 @@ export { type FrameFormat, Framer } from './framer.ts';
 export { oneWayPeer } from './one-way-peer.ts';
 export * from './protocol.ts';
 export * from './protocols.ts';
+export * from './routes.ts';
 export { listOf, type SharedSettings, toggle } from './settings.ts';
 export * as slz388 from './slz388/sending-side.ts';
 export { type TimeZone, timeZone } from './time-zone.ts';

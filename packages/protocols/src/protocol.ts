@@ -116,7 +116,7 @@ export interface Peer<Settings = SharedSettings> {
   close(): void;
   /** Bytes that nobody can guess, for keys and challenges. */
   random(size: number): Buffer;
-  /** An image from the listener's firmware folder, or the reason why there is none. */
+  /** An image from the edge's firmware folder, or the reason why there is none. */
   firmware?(name: string): Buffer | Fault;
   /** Asks for `Link.wake`. It replaces any earlier request. */
   wakeAt(time: Micros): void;

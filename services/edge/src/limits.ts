@@ -22,6 +22,7 @@ export const edgeSettings = z.strictObject({
   reassemblyMaxMb: whole(1)
     .default(256)
     .describe('Memory for the messages whose packets have not all come, over all connections.'),
+  firmwareDir: z.string().optional().describe('The folder of the images that commands may send.'),
   deadLettersPerMinute: whole(1)
     .default(600)
     .describe(

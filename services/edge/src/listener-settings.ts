@@ -42,7 +42,10 @@ export function transportsOf(
     if (!options) return [];
 
     const own = (options as { port?: number }).port;
-    const port = own ?? given.port ?? protocol.ports?.[transport.name] ?? protocol.port;
+    // One that cannot share the listener's port keeps its own, unless it is alone or any will do.
+    const apart = protocol.ports?.[transport.name];
+    const takesGiven = apart === undefined || names.length === 1 || given.port === 0;
+    const port = own ?? (takesGiven ? given.port : undefined) ?? apart ?? protocol.port;
     return [{ transport, options, port }];
   });
 }

@@ -17,6 +17,7 @@ import { messageOf, now } from '@thalweg/runtime';
 import { type Micros, SECOND, type StationId, stationKey } from '@thalweg/schemas';
 import type { LogRecord } from '@thalweg/stream';
 import type { Courier } from './dispatcher.ts';
+import { readFirmware } from './firmware.ts';
 import type { Core, Reception } from './reception.ts';
 import type { Wire } from './transport.ts';
 
@@ -191,6 +192,10 @@ export class Session implements Peer, Courier {
 
   random(size: number): Buffer {
     return randomBytes(size);
+  }
+
+  firmware(name: string): Buffer | Fault {
+    return readFirmware(this.core.limits.firmwareDir, name);
   }
 
   wakeAt(time: Micros): void {

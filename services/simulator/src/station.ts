@@ -96,7 +96,7 @@ export class SimulatedStation {
       },
       heardWhole: (payload, from) => isCurrent() && this.receive(payload, from),
       confirmed: () => isCurrent() && this.settleReport?.(),
-      lost: () => isCurrent() && this.hangUp('the connection was lost'),
+      lost: (reason = 'the connection was lost') => isCurrent() && this.hangUp(reason),
     };
     line = await carrier(target, caller);
     this.line = line;

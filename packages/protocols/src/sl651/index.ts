@@ -30,6 +30,13 @@ export const sl651: Protocol<Settings, HydroEvent> = {
   title: 'SL 651-2014, hydrological monitoring (水文监测数据通信规约)',
   port: 5651,
   transports: ['tcp', 'udp'],
+  bindings: {
+    senderOf(payload) {
+      const size = frameSizeAt(payload, 0);
+      const isWhole = size > 0 && size <= payload.length;
+      return isWhole ? SL651_FRAMING.read(payload.subarray(0, size)).station : undefined;
+    },
+  },
   settings,
   secrets: z.strictObject({ password: password.optional() }),
   commands: COMMANDS,

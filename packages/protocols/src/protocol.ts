@@ -9,6 +9,7 @@ import type {
 } from '@thalweg/schemas';
 import type { z } from 'zod';
 import type { Bindings, Envelope } from './bindings.ts';
+import type { HearingsOf } from './copies.ts';
 import type { Device, DeviceOptions } from './device.ts';
 import type { Fault } from './fault.ts';
 import type { FrameFormat } from './framer.ts';
@@ -53,6 +54,8 @@ export interface Protocol<
    * values both with and without a unit. Undefined if it does not apply.
    */
   adaptSensor?(sensor: Sensor, series: Series): Sensor | undefined;
+  /** For a radio network, where one report is heard several times, each at a time of its own. */
+  hearingsOf?: HearingsOf;
   createDevice(options: DeviceOptions<Settings>): Device;
 }
 

@@ -87,6 +87,11 @@ export class Codec<Value> {
     return checkedBody(isCurrent ? value : this.encode(this.decode(value)), this.check);
   }
 
+  /** Decodes what `bodyOf` gave. */
+  decodeBody(body: Buffer): Value {
+    return this.type.fromBuffer(body);
+  }
+
   /** Reads what was written with another schema. Throws if the two are not compatible. */
   readerOf(writer: Type): (value: Buffer) => Value {
     const check = checkOf(writer);

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import type { Peer } from '@thalweg/protocols';
 import type { Reception } from '../reception.ts';
 import type { Session } from '../session.ts';
 import type { Wire } from '../transport.ts';
@@ -37,17 +38,25 @@ class StreamWire implements Wire {
   }
 }
 
+interface Attachment {
+  peer: string;
+  host: string;
+  idleS?: number;
+  /** See `Reception.begin`. */
+  wrap?: (peer: Peer) => Peer;
+}
+
 const ignore = (): void => {};
 
 /** Holds a session over a connection or a serial line. Past a limit, it hangs up instead. */
 export function attach(
   reception: Reception,
   stream: Duplex,
-  { peer, host, idleS = reception.limits.idleS }: { peer: string; host: string; idleS?: number },
+  { peer, host, idleS = reception.limits.idleS, wrap }: Attachment,
 ): Session | undefined {
   // A reset is everyday life on a mobile network, and `close` follows it.
   stream.on('error', ignore);
-  const session = reception.begin(new StreamWire(stream, peer, host, idleS));
+  const session = reception.begin(new StreamWire(stream, peer, host, idleS), wrap);
   if (!session) {
     stream.destroy();
     return undefined;

@@ -5,6 +5,11 @@ export interface Target extends Address {
   transport: string;
   /** The address to send from. Loopback has many, each with its own range of ports. */
   localAddress?: string;
+  /** For a serial line. */
+  path?: string;
+  baudRate?: number;
+  /** On a line that the edge opens: it must dial a modem first. */
+  hasModem?: boolean;
 }
 
 export interface Caller {

@@ -5,6 +5,7 @@ export { Failure, messageOf, UsageError } from './errors.ts';
 export { type Address, addressText, closeServer, isLoopback, listen } from './listen.ts';
 export { createLogger, LOG_LEVELS, type Logger, quietLogger } from './logger.ts';
 export { type Cell, counter, gauge, histogram, prometheusText } from './metrics.ts';
+export { replaceFile } from './replace-file.ts';
 export { retry } from './retry.ts';
 export type { Service } from './service.ts';
 export { isSecret, list, port, secret, tlsFiles, tlsOptions, whole, yesOrNo } from './settings.ts';

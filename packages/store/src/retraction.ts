@@ -9,7 +9,7 @@ export interface ReplayedMessage extends StationId {
 }
 
 /** The parameters travel in a URL, which has a limit. */
-const MESSAGES_AT_ONCE = 500;
+export const MESSAGES_AT_ONCE = 500;
 
 const ARRIVED = `received_at BETWEEN fromUnixTimestamp64Micro({first:Int64})
   AND fromUnixTimestamp64Micro({last:Int64})`;
@@ -20,7 +20,7 @@ const MESSAGE = `concat(
 )`;
 
 /** The claims of the messages. Two branches, since each has an index of its own. */
-const claimsIn = (table: string): string => `
+export const claimsIn = (table: string): string => `
   SELECT * FROM (
     SELECT * FROM ${table} FINAL WHERE ${ARRIVED} AND ${OWN} AND relayed_by = ''
     UNION ALL
@@ -108,7 +108,7 @@ function stationParameters(ids: readonly StationId[]): Parameters {
   };
 }
 
-function parametersOf(messages: readonly ReplayedMessage[], revision: number): Parameters {
+export function parametersOf(messages: readonly ReplayedMessage[], revision: number): Parameters {
   const times = messages.map((message) => message.received_at);
   return {
     ...stationParameters(messages),

@@ -8,7 +8,7 @@ import {
 import avro, { type Type } from 'avsc';
 import { type Check, checkOf } from './check.ts';
 import { AvroCursor, UnreadableRecord } from './cursor.ts';
-import { SlabWriter } from './slab.ts';
+import { type Phrase, SlabWriter } from './slab.ts';
 import { readRawMessage, writeHydroEvent, writeRawMessage } from './tuned.ts';
 
 /** Confluent's wire format: a zero, the schema id in four bytes, then the Avro. */
@@ -42,7 +42,7 @@ export class Codec<Value> {
   readonly version: SchemaVersion;
   private readonly type: Type;
   private readonly check: Check;
-  private readonly header = Buffer.alloc(HEADER_BYTES);
+  private readonly header: Phrase;
   private readonly out = new SlabWriter();
   private readonly older = new Map<number, (value: Buffer) => Value>();
 
@@ -53,7 +53,11 @@ export class Codec<Value> {
     this.version = currentSchema(name);
     this.type = typeOf(this.version.text);
     this.check = checkOf(this.type);
-    this.header.writeUInt32BE(this.version.id, 1);
+
+    const header = Buffer.alloc(HEADER_BYTES);
+    header.writeUInt32BE(this.version.id, 1);
+    this.out.encoded(header);
+    this.header = this.out.phraseFrom(0);
 
     for (const { id, text } of SCHEMA_VERSIONS.filter((other) => other.name === name)) {
       if (id !== this.version.id) this.older.set(id, this.readerOf(typeOf(text)));
@@ -63,7 +67,7 @@ export class Codec<Value> {
   encode(value: Value): Buffer {
     const { out, tuned } = this;
     out.begin();
-    for (let at = 0; at < HEADER_BYTES; at++) out.byte(this.header[at] as number);
+    out.phrase(this.header);
     if (tuned.write) tuned.write(out, value);
     else out.encoded(this.type.toBuffer(value));
     return out.finish();

@@ -1,12 +1,51 @@
 // Tuned: see `npm run bench -- decode`, and the test against avsc.
 
 const SLAB_BYTES = 256 * 1024;
-const TWO_TO_THE_27 = 2 ** 27;
+
+/** Some bytes in Avro's encoding, padded so that they can be copied four at a time. */
+export interface Phrase {
+  size: number;
+  words: Int32Array;
+}
+
+/** Spreads 28 bits over four bytes, seven to each. */
+function inSevens(bits: number): number {
+  return (
+    (bits & 0x7f) | ((bits << 1) & 0x7f00) | ((bits << 2) & 0x7f0000) | ((bits << 3) & 0x7f000000)
+  );
+}
+
+/** Writes at most eight bytes, and returns where they end. */
+function putLong(view: DataView, at: number, value: number): number {
+  if (value !== 0) return putNonZero(view, at, value);
+  view.setUint8(at, 0);
+  return at + 1;
+}
+
+function putNonZero(view: DataView, start: number, value: number): number {
+  // Zigzag in two halves of 28 bits, so that all the arithmetic is on small integers.
+  const size = value < 0 ? -value - 1 : value;
+  if (!Number.isSafeInteger(size)) throw new RangeError(`expected a whole number: ${value}`);
+  const high = (size * 2 ** -27) | 0;
+  let rest = ((size - high * 2 ** 27) << 1) | (value < 0 ? 1 : 0);
+
+  let at = start;
+  if (high > 0) {
+    view.setInt32(at, inSevens(rest) | 0x80808080, true);
+    at += 4;
+    rest = high;
+  }
+  // Every byte but the last has its top bit set.
+  const leading = rest < 2 ** 7 ? 0 : rest < 2 ** 14 ? 1 : rest < 2 ** 21 ? 2 : 3;
+  view.setInt32(at, inSevens(rest) | (0x808080 >> (24 - 8 * leading)), true);
+  return at + leading + 1;
+}
 
 /** Writes Avro's binary encoding. Records share a slab of memory, which is never written twice. */
 export class SlabWriter {
   private bytes = Buffer.allocUnsafeSlow(SLAB_BYTES);
   private view = new DataView(this.bytes.buffer);
+  private capacity = SLAB_BYTES;
   private start = 0;
   private at = 0;
 
@@ -21,6 +60,43 @@ export class SlabWriter {
     return record;
   }
 
+  /** The bytes of this record so far. */
+  get size(): number {
+    return this.at - this.start;
+  }
+
+  /** What this record holds from `from` on, to be written again. */
+  phraseFrom(from: number): Phrase {
+    const size = this.size - from;
+    const words = new Int32Array(Math.ceil(size / 4));
+    this.reserve(4);
+    for (let index = 0; index < words.length; index++) {
+      words[index] = this.view.getInt32(this.start + from + 4 * index, true);
+    }
+    return { size, words };
+  }
+
+  phrase({ size, words }: Phrase): void {
+    this.reserve(size + 4);
+    const { view, at } = this;
+    for (let index = 0; index < words.length; index++) {
+      view.setInt32(at + 4 * index, words[index] as number, true);
+    }
+    this.at = at + size;
+  }
+
+  /** Writes again what this record has from `from` to `to`, four bytes at a time. */
+  repeat(from: number, to: number): void {
+    const size = to - from;
+    this.reserve(size + 4);
+    const { view, at } = this;
+    const source = this.start + from;
+    for (let done = 0; done < size; done += 4) {
+      view.setInt32(at + done, view.getInt32(source + done, true), true);
+    }
+    this.at = at + size;
+  }
+
   byte(value: number): void {
     this.reserve(1);
     this.bytes[this.at++] = value;
@@ -28,22 +104,13 @@ export class SlabWriter {
 
   long(value: number): void {
     this.reserve(8);
-    const { bytes } = this;
-    let { at } = this;
+    this.at = putLong(this.view, this.at, value);
+  }
 
-    // Zigzag in two halves of 28 bits, so that all the arithmetic is on small integers.
-    const size = value < 0 ? -value - 1 : value;
-    if (!Number.isSafeInteger(size)) throw new RangeError(`expected a whole number: ${value}`);
-    const high = (size / TWO_TO_THE_27) | 0;
-    let rest = ((size - high * TWO_TO_THE_27) << 1) | (value < 0 ? 1 : 0);
-
-    if (high > 0) {
-      for (let group = 0; group < 4; group++, rest >>>= 7) bytes[at++] = rest | 0x80;
-      rest = high;
-    }
-    for (; rest > 0x7f; rest >>>= 7) bytes[at++] = rest | 0x80;
-    bytes[at++] = rest;
-    this.at = at;
+  longs(first: number, second: number, third: number): void {
+    this.reserve(24);
+    const { view } = this;
+    this.at = putLong(view, putLong(view, putLong(view, this.at, first), second), third);
   }
 
   string(text: string): void {
@@ -67,17 +134,20 @@ export class SlabWriter {
   }
 
   strings(texts: readonly string[]): void {
-    if (texts.length > 0) this.long(texts.length);
-    for (const text of texts) this.string(text);
+    if (texts.length > 0) {
+      this.long(texts.length);
+      for (const text of texts) this.string(text);
+    }
     this.byte(0);
   }
 
   /** An array of the union of null and double. */
   nullableDoubles(values: readonly (number | null)[]): void {
-    if (values.length > 0) this.long(values.length);
-    this.reserve(9 * values.length + 1);
+    this.reserve(8 + 9 * values.length + 1);
     const { bytes, view } = this;
     let { at } = this;
+    if (values.length >= 64) at = putLong(view, at, values.length);
+    else if (values.length > 0) bytes[at++] = values.length << 1;
 
     for (let index = 0; index < values.length; index++) {
       const value = values[index] as number | null;
@@ -106,13 +176,14 @@ export class SlabWriter {
   }
 
   private reserve(count: number): void {
-    if (this.at + count > this.bytes.length) this.moveToNewSlab(count);
+    if (this.at + count > this.capacity) this.moveToNewSlab(count);
   }
 
   private moveToNewSlab(count: number): void {
     const begun = this.bytes.subarray(this.start, this.at);
     this.bytes = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, 2 * begun.length + count));
     this.view = new DataView(this.bytes.buffer);
+    this.capacity = this.bytes.length;
     this.start = 0;
     this.at = begun.copy(this.bytes);
   }

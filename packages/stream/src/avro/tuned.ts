@@ -1,7 +1,7 @@
 // The two records that every frame becomes, written out field by field. A test holds them to avsc.
 import type { ByteRange, HydroEvent, RawMessage, Series } from '@thalweg/schemas';
 import type { AvroCursor } from './cursor.ts';
-import type { SlabWriter } from './slab.ts';
+import type { Phrase, SlabWriter } from './slab.ts';
 
 const PURPOSES = ['live', 'test', 'maintenance'];
 
@@ -55,8 +55,10 @@ export function writeHydroEvent(out: SlabWriter, event: HydroEvent): void {
   out.string(event.message_id);
   out.long(event.revision);
   out.string(event.protocol);
+  const senderAt = out.size;
   out.string(event.network);
   out.string(event.station);
+  const senderEnd = out.size;
   out.long(event.received_at);
   out.byte(event.sent_at === null ? 0 : 2);
   if (event.sent_at !== null) out.long(event.sent_at);
@@ -64,7 +66,16 @@ export function writeHydroEvent(out: SlabWriter, event: HydroEvent): void {
   out.strings(event.flags);
 
   if (event.series.length > 0) out.long(event.series.length);
-  for (const series of event.series) writeSeries(out, series);
+  for (const series of event.series) {
+    if (series.station === event.station && series.network === event.network) {
+      out.repeat(senderAt, senderEnd);
+    } else {
+      out.string(series.network);
+      out.string(series.station);
+    }
+    writeLabel(out, series);
+    writeValues(out, series);
+  }
   out.byte(0);
 
   const { statuses, alarms, texts, properties, attachments } = event;
@@ -75,16 +86,34 @@ export function writeHydroEvent(out: SlabWriter, event: HydroEvent): void {
   }
 }
 
-function writeSeries(out: SlabWriter, series: Series): void {
-  out.string(series.network);
-  out.string(series.station);
-  out.string(series.quantity);
-  out.string(series.channel);
-  out.string(series.unit);
-  out.string(series.code);
-  out.long(series.start);
-  out.long(series.step_us);
-  out.long(series.interval_us);
+/** A few labels make up nearly all series, so each code's first is encoded only once. */
+const labels = new Map<
+  string,
+  Pick<Series, 'quantity' | 'channel' | 'unit'> & { phrase: Phrase }
+>();
+const MAX_LABELS = 1000;
+const MAX_LABEL_BYTES = 128;
+
+function writeLabel(out: SlabWriter, { quantity, channel, unit, code }: Series): void {
+  const known = labels.get(code);
+  if (known?.quantity === quantity && known.channel === channel && known.unit === unit) {
+    out.phrase(known.phrase);
+    return;
+  }
+
+  const from = out.size;
+  out.string(quantity);
+  out.string(channel);
+  out.string(unit);
+  out.string(code);
+
+  if (known || out.size - from > MAX_LABEL_BYTES) return;
+  if (labels.size >= MAX_LABELS) labels.clear();
+  labels.set(code, { quantity, channel, unit, phrase: out.phraseFrom(from) });
+}
+
+function writeValues(out: SlabWriter, series: Series): void {
+  out.longs(series.start, series.step_us, series.interval_us);
   out.nullableDoubles(series.values);
   out.strings(series.flags);
 }

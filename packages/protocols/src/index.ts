@@ -14,6 +14,13 @@ export { oneWayPeer } from './one-way-peer.ts';
 export { type Destination, POLL_COMMAND, parseAddress, TELEPHONE_NUMBER } from './polling.ts';
 export * from './protocol.ts';
 export * from './protocols.ts';
+export {
+  ACCOUNT_NOTE,
+  accountFigures,
+  accountNote,
+  describeAccount,
+  readAccount,
+} from './qzy/account.ts';
 export * from './routes.ts';
 export { listOf, type SharedSettings, toggle } from './settings.ts';
 export * as slz388 from './slz388/sending-side.ts';

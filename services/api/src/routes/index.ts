@@ -1,4 +1,5 @@
 import type { Routes } from '../parts.ts';
+import { accounts } from './accounts.ts';
 import { attachments } from './attachments.ts';
 import { catalogue } from './catalogue.ts';
 import { commands } from './commands.ts';
@@ -14,6 +15,7 @@ import { tokens } from './tokens.ts';
 export const ROUTES: readonly Routes[] = [
   stations,
   stationFiles,
+  accounts,
   readings,
   attachments,
   messages,

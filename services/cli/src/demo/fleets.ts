@@ -36,4 +36,24 @@ export const DEMO_FLEETS: readonly DemoFleet[] = [
     first: 61_100_201,
     names: ['竹溪 Zhuxi', '梅岭 Meiling'],
   },
+  {
+    protocol: 'viewshine',
+    transport: 'udp',
+    first: 202_507_000_101,
+    names: ['柳林新村 3-101 Liulin', '柳林新村 3-102 Liulin', '柳林新村 3-201 Liulin'],
+  },
+  {
+    protocol: 'joyo',
+    transport: 'tcp',
+    variant: 'large-meter',
+    first: 320_100_001,
+    names: ['青源纺织厂 Qingyuan mill', '白沙渡医院 Baishadu hospital'],
+  },
+  {
+    protocol: 'qzy',
+    transport: 'tcp',
+    first: 240_335_000_101,
+    secrets: { key: '6D1E0A4F93C27B58E4A1F06C2D9B7358' },
+    names: ['望江小区 5-301 Wangjiang', '望江小区 5-302 Wangjiang'],
+  },
 ];

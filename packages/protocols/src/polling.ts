@@ -4,7 +4,7 @@ import { z } from 'zod';
 /** It has no arguments. The edge calls, then `Link.open` and `Link.deliver` follow. */
 export const POLL_COMMAND = 'poll';
 
-/** Digits, and the pauses and prefixes of V.250. Nothing that could end the dial command. */
+/** Digits, and a modem's pauses and prefixes. Nothing that could end the dial command. */
 export const TELEPHONE_NUMBER = /^[TP]?\+?[\d*#,W -]{1,40}$/;
 
 /** A line is only named, so that no entry of the registry can make an edge open a file. */

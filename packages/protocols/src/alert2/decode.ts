@@ -1,24 +1,24 @@
-import { createHash } from 'node:crypto';
 import { type HydroEvent, MINUTE, type Micros, type RawMessage, SECOND } from '@thalweg/schemas';
 import { ByteReader } from '../bytes/reader.ts';
 import { measure } from '../event.ts';
 import { nameField, SECRET } from '../explain.ts';
 import { Fault } from '../fault.ts';
 import type { StationProfile } from '../protocol.ts';
-import { addProperty } from './findings.ts';
+import { addProperty, Findings } from './findings.ts';
+import { type CopyRule, copyRuleOf, extentOf } from './hearings.ts';
 import { type LegacyReading, readConcentrated, readLegacy } from './legacy.ts';
 import { checkHeader, type Mant, Port } from './mant.ts';
 import { Route, receptionIn } from './message.ts';
 import { configurationOf } from './parameters.ts';
 import { openPayload, type Payload } from './payload.ts';
 import type { Reception } from './reception.ts';
-import { Reports } from './reports.ts';
+import { Control, Reports } from './reports.ts';
 import type { Settings } from './settings.ts';
 import { nearestStamped, readStamp, receiverTime } from './time.ts';
 import { readElements } from './tlv.ts';
 
-/** Application layer, figure 2-2. */
-export const Control = { stamped: 0x04, test: 0x08, noPduId: 0x70, extended: 0x80 } as const;
+/** The property `link`, which is filled in as far as the PDU can be read. */
+type Link = Record<string, unknown> & { copies?: CopyRule };
 
 export function decode(
   message: RawMessage,
@@ -26,7 +26,7 @@ export function decode(
   event: HydroEvent,
 ): void {
   if (message.route === Route.legacy) {
-    decodeLegacy(message, event);
+    decodeLegacy(message, station.settings, event);
     return;
   }
 
@@ -36,11 +36,11 @@ export function decode(
 
   const byReceiver = receiverTime(reception, station.settings);
   const heardAt = byReceiver ?? message.received_at;
-  const link = { ...diagnosticsOf(reception), clock: byReceiver ? 'receiver' : 'arrival' };
+  const link: Link = { ...diagnosticsOf(reception), clock: byReceiver ? 'receiver' : 'arrival' };
   try {
     const payload = openPayload(reception, station);
-    Object.assign(link, { authentic: payload.isAuthentic, emid: payload.emid });
-    Object.assign(link, decodePayload(mant, payload, heardAt, station, event));
+    if (payload.isAuthentic) Object.assign(link, { authentic: true, emid: payload.emid });
+    decodePayload(mant, payload, { heardAt, link }, station, event);
   } finally {
     addProperty(event, 'link', heardAt, link);
   }
@@ -64,20 +64,19 @@ function diagnosticsOf(reception: Reception): object {
   };
 }
 
-/** Returns what tells this report from others, whichever way it came. */
 function decodePayload(
   mant: Mant,
-  { plain }: Payload,
-  heardAt: Micros,
+  { plain, isAuthentic }: Payload,
+  { heardAt, link }: { heardAt: Micros; link: Link },
   station: StationProfile<Settings>,
   event: HydroEvent,
-): { report_id?: number; digest?: string } {
+): void {
   const pdu = new ByteReader('alert2', plain);
   if (mant.port === Port.configuration) {
     // MANT 3.4. Later editions of the API set keys this way, so only known parameters are shown.
     addProperty(event, 'configuration_request', heardAt, configurationOf(readElements(pdu)));
     nameField(plain, 0, plain.length, 'configuration', SECRET);
-    return {};
+    return;
   }
   if (mant.port !== Port.selfReporting && mant.port !== Port.concentration) {
     throw new Fault('alert2.port', `expected port 0, 1 or 8, found ${mant.port}`);
@@ -85,20 +84,26 @@ function decodePayload(
 
   const { control, stamp } = readControl(pdu);
   const time = stamp === undefined ? heardAt : nearestStamped(stamp, heardAt);
-  const digest = digestOf(mant, control, plain.subarray(pdu.position));
+  const content = plain.subarray(pdu.position);
+  link.copies = copyRuleOf(mant, { control, content, isAuthentic }, station.settings);
+  if ((control & Control.noPduId) !== Control.noPduId) link.report_id = (control >> 4) & 7;
 
   if (control & Control.test) event.purpose = 'test';
-  if (stamp === undefined) event.flags.push('unstamped');
-  else event.sent_at = time;
+  if (stamp !== undefined) event.sent_at = time;
   if (Math.abs(time - heardAt) > station.settings.maxSkewMin * MINUTE) {
     event.flags.push('clock_skew');
   }
 
-  if (mant.port === Port.selfReporting) new Reports(event, station, time).readAll(pdu);
-  else readConcentration(pdu, time, station.settings, event);
-
-  const hasId = (control & Control.noPduId) !== Control.noPduId;
-  return { report_id: hasId ? (control >> 4) & 7 : undefined, digest };
+  const found = new Findings(event);
+  try {
+    if (mant.port === Port.selfReporting) new Reports(found, station, time).readAll(pdu);
+    else readConcentration(pdu, time, station.settings, event);
+  } finally {
+    if (link.copies && found.fixed.size > 0) link.copies.fixed = [...found.fixed].map(extentOf);
+    for (const series of stamp === undefined ? event.series : []) {
+      if (!found.fixed.has(series)) series.flags.push('unstamped');
+    }
+  }
 }
 
 /** 2.1.1 and 2.1.2, which 3.2 repeats for concentration. */
@@ -110,12 +115,6 @@ export function readControl(pdu: ByteReader): { control: number; stamp: number |
   // The second control byte has no meaning yet.
   if (control & Control.extended) pdu.named('second control byte', pdu.u8());
   return { control, stamp: control & Control.stamped ? readStamp(pdu) : undefined };
-}
-
-/** Of all but the stamp, for each repeater may have put in one of its own (MANT 2.2.3). */
-function digestOf({ port }: Mant, control: number, reports: Buffer): string {
-  const head = Buffer.from([port, control & ~Control.stamped]);
-  return createHash('sha256').update(head).update(reports).digest('hex').slice(0, 16);
 }
 
 /** Section 3. The source is only the concentrator: each reading is its legacy station's. */
@@ -132,13 +131,18 @@ function readConcentration(
   }
 }
 
-function decodeLegacy({ bytes, received_at }: RawMessage, event: HydroEvent): void {
+function decodeLegacy(
+  { bytes, received_at }: RawMessage,
+  settings: Settings,
+  event: HydroEvent,
+): void {
   const reading = readLegacy(bytes);
   if (!reading) throw new Fault('alert2.legacy', 'expected an ALERT message, found other bytes');
 
   nameField(bytes, 0, bytes.length, 'ALERT reading', reading);
   event.flags.push('unstamped');
   addLegacy(event, event.network, reading, received_at);
+  addProperty(event, 'link', received_at, { copies: { window_s: settings.copyWindowS } });
 }
 
 function addLegacy(

@@ -3,13 +3,13 @@ import { ByteReader } from '../bytes/reader.ts';
 import type { Device, DeviceOptions, DeviceStep, Site } from '../device.ts';
 import { Type } from './binary.ts';
 import { buildFrame, openFrame } from './binary-frame.ts';
-import { Control, readControl } from './decode.ts';
+import { readControl } from './decode.ts';
 import { encrypt, keyOf } from './encryption.ts';
 import { isText } from './frame.ts';
 import { type Mant, Port, pair, Service } from './mant.ts';
 import { identity, OUTPUTS } from './output.ts';
 import { Order } from './parameters.ts';
-import { Report, readSet } from './reports.ts';
+import { Control, Report, readSet } from './reports.ts';
 import { RAIN_SENSOR } from './sensors.ts';
 import type { Settings } from './settings.ts';
 import { stampOf } from './time.ts';
@@ -41,6 +41,7 @@ const FACTORY: [number, number[]][] = [
 
 /** A river station with a rain gauge, and the receiver that hears it through one repeater. */
 export class Alert2Device implements Device {
+  readonly isOneWay = true;
   private readonly source: number;
   private readonly site: Site;
   private readonly receiver: number;

@@ -1,4 +1,4 @@
-import type { HydroEvent, Micros } from '@thalweg/schemas';
+import type { HydroEvent, Micros, Series } from '@thalweg/schemas';
 import { hexOf, toHex } from '../bytes/hex.ts';
 import type { ByteReader } from '../bytes/reader.ts';
 import { Fault } from '../fault.ts';
@@ -10,6 +10,9 @@ type Sample = Pick<SentNumber, 'value' | 'flag'>;
 
 /** Files what the reports of one PDU say in its event. */
 export class Findings {
+  /** Whether sensor 255 has given the next values a time that does not depend on the report's. */
+  isTimeFixed = false;
+  readonly fixed = new Set<Series>();
   private readonly skipped: { what: string; bytes: string }[] = [];
   private isEmpty = true;
 
@@ -28,7 +31,7 @@ export class Findings {
       const values = samples
         .slice(first, end)
         .map(({ value }) => (value === null ? null : toUnit(value)));
-      this.event.series.push({
+      const series = {
         network,
         station,
         ...names,
@@ -37,7 +40,9 @@ export class Findings {
         interval_us: interval,
         values,
         flags: flag ? [flag] : [],
-      });
+      };
+      this.event.series.push(series);
+      if (this.isTimeFixed) this.fixed.add(series);
     }
 
     const bits = samples.at(-1)?.value;

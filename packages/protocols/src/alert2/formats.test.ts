@@ -99,6 +99,19 @@ describe('text', () => {
     ]);
   });
 
+  test('lines that each come as a datagram need no line feed', () => {
+    const talk = converse(alert2);
+    for (const frame of [P_LINE, FORMATS.bare])
+      talk.push(frame.subarray(0, -2)).conversation.flush();
+    expect(brief(decodeReceived(alert2, talk.published[0]))).toEqual([READING]);
+  });
+
+  test('a log may have a byte-order mark, and carriage returns alone', () => {
+    const lines = [P_LINE, FORMATS.bare, FORMATS.bare].map((one) => one.subarray(0, -1));
+    const { errors, readings } = feed([bytes('EFBBBF'), ...lines]);
+    expect([errors, brief({ readings })]).toEqual([[], [READING, READING]]);
+  });
+
   test('a frame beyond repair is counted', () => {
     const { talk } = feed([line(P_LINE.toString().trim().replace(',2,679', ',-1,679'))]);
     expect(talk.counted).toEqual(['radio_frame_beyond_repair']);

@@ -7,8 +7,8 @@ import { FIXED_HEADER_BYTES, readHeader } from './mant.ts';
 import type { Settings } from './settings.ts';
 import { checkLine, lineSizeAt } from './text.ts';
 
-/** Blank lines, and the lone dots that some logs hold. */
-const BETWEEN_LINES = [[0x0d], [0x0a], [0x20], [0x2e]];
+/** Blank lines, the lone dots that some logs hold, and a byte-order mark. */
+const BETWEEN_LINES = [[0x0d], [0x0a], [0x20], [0x2e], [0xef, 0xbb, 0xbf]];
 
 const FIRST_LETTERS = new Set(Buffer.from('ACMNPS'));
 

@@ -82,7 +82,9 @@ export class Alert2Link implements Link {
 
     if (record.kind === 'radio_frame' || record.kind === 'metadata') {
       const earlier = this.prefaces.filter((preface) => rankOf(preface.record) < rankOf(record));
-      this.prefaces = [...earlier, { bytes: Buffer.from(bytes), record }];
+      // A line that came as a datagram of its own may lack its line feed.
+      const ending = bytes.at(-1) === 0x0a ? [] : [0x0a];
+      this.prefaces = [...earlier, { bytes: Buffer.from([...bytes, ...ending]), record }];
     }
     this.peer.count(isBeyondRepair(record.radio) ? 'radio_frame_beyond_repair' : record.kind);
   }

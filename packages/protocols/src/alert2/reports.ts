@@ -1,16 +1,19 @@
-import { type HydroEvent, MINUTE, type Micros, SECOND } from '@thalweg/schemas';
+import { MINUTE, type Micros, SECOND } from '@thalweg/schemas';
 import { hexOf, toHex } from '../bytes/hex.ts';
 import type { ByteReader } from '../bytes/reader.ts';
 import { measure } from '../event.ts';
 import { nameField } from '../explain.ts';
 import type { StationProfile } from '../protocol.ts';
-import { Findings } from './findings.ts';
+import type { Findings } from './findings.ts';
 import { channelOfBucket, meaningOfBucket, meaningOfField, meaningOfSensor } from './sensors.ts';
 import type { Settings } from './settings.ts';
 import { METRIC_SUITE, STATUS_SUITE, type SuiteField, US_SUITE } from './suites.ts';
 import { latestStamped, readStamp } from './time.ts';
 import { enter, readExtensible } from './tlv.ts';
 import { Format, isNumberFormat, readNumber, TimeFormat } from './values.ts';
+
+/** Figure 2-2. */
+export const Control = { stamped: 0x04, test: 0x08, noPduId: 0x70, extended: 0x80 } as const;
 
 /** 2.1.3. */
 export const Report = {
@@ -32,16 +35,14 @@ const INTERVAL_UNITS_S = [1, 60, 3600, 86_400];
 
 /** Reads the reports of one PDU of the self-reporting protocol (application layer, section 2). */
 export class Reports {
-  private readonly found: Findings;
   /** The time of the next value. Sensor 255 moves it, until the next 255 or the end of the PDU. */
   private time: Micros;
 
   constructor(
-    event: HydroEvent,
+    private readonly found: Findings,
     private readonly station: StationProfile<Settings>,
     private readonly reportTime: Micros,
   ) {
-    this.found = new Findings(event);
     this.time = reportTime;
   }
 
@@ -93,6 +94,7 @@ export class Reports {
   }
 
   private readTime(report: ByteReader, format: number): Micros {
+    this.found.isTimeFixed = format !== TimeFormat.secondsBefore;
     if (format === TimeFormat.halfDay) {
       // It precedes history, so it lies in the past, however far.
       const latest = this.reportTime + this.station.settings.clockAheadMin * MINUTE;
@@ -120,6 +122,8 @@ export class Reports {
     report.named('count', count.value);
     const agesS = report.named('ages of the tips', [...report.rest()]).sort((a, b) => b - a);
 
+    const { isTimeFixed } = this.found;
+    if (agesS.length > 0) this.found.isTimeFixed = false;
     const counter = meaningOfBucket(sensor, this.station);
     const tips = measure(String(sensor), 'tips', channelOfBucket(sensor), SECOND);
     for (const ageS of new Set(agesS)) {
@@ -134,6 +138,7 @@ export class Reports {
         this.found.add(counter, time, [{ ...count, value: countThen }]);
     }
     this.found.add(counter, agesS.length > 0 ? this.reportTime : this.time, [count]);
+    this.found.isTimeFixed = isTimeFixed;
   }
 
   /** 2.4. The length is checked first: with wrong flags, every value would be another's. */

@@ -7,6 +7,7 @@ import type { TextRecord } from './reception.ts';
 /** The longest payload, at three characters to a byte, and its header. */
 const MAX_LINE_BYTES = 16_384;
 const LINE_FEED = 0x0a;
+const RETURN = 0x0d;
 
 const TIME = String.raw`(?:\d{4}(?:,\d\d?){4}|0(?:,00?){4}),-?\d+(?:\.\d+)?`;
 const CLOCK = String.raw`(?:\d,)?${TIME}`;
@@ -30,8 +31,14 @@ const MAX_HEAD_BYTES = 192;
 /** The size of the line that starts here, with its line feed, or 0 if it is no record. */
 export function lineSizeAt(bytes: Buffer, start: number, isLast = false): number {
   const reach = bytes.subarray(start, start + MAX_LINE_BYTES);
-  const size = reach.indexOf(LINE_FEED) + 1 || reach.length;
-  const isEnded = reach[size - 1] === LINE_FEED || size === MAX_LINE_BYTES || isLast;
+  const toLineFeed = reach.indexOf(LINE_FEED) + 1 || reach.length;
+  // Some terminal programs log a carriage return alone.
+  const toReturn = reach.subarray(0, toLineFeed - 1).indexOf(RETURN) + 1;
+  const endsInReturn = toReturn > 0 && reach[toReturn] !== LINE_FEED;
+
+  const size = endsInReturn ? toReturn : toLineFeed;
+  const isEnded =
+    endsInReturn || reach[size - 1] === LINE_FEED || size === MAX_LINE_BYTES || isLast;
 
   if (!isEnded && size < MAX_HEAD_BYTES) return size + 1;
   if (!HEAD_AT_START.test(reach.toString('latin1', 0, Math.min(size, MAX_HEAD_BYTES)))) return 0;

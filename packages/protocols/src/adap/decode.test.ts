@@ -106,6 +106,11 @@ describe('the sensor list', () => {
     expect(capture(frames).readings).toMatchObject([{ quantity, value }]);
   });
 
+  test('may be in UTF-8', () => {
+    const frame = Buffer.from('GEBER\n1;Wasserstand;Mühle;;cm;;;;;\nENDE\n');
+    expect(capture([frame]).event.station).toBe('Mühle');
+  });
+
   test('two sensors of one quantity at one spot stay apart', () => {
     const sensors = [1, 2].map((number) => `${number};Wasserstand;A;;m;;;;3F800000;${word(ONE)}`);
     expect(capture([list(...sensors)]).readings.map(({ channel }) => channel)).toEqual(['', '#2']);

@@ -59,6 +59,7 @@ const CHANNELS: Channel[] = [
 
 /** A logger of stage, rain and a raw battery value. It speaks only when asked. */
 export class AdapDevice implements Device {
+  readonly isOneWay = true;
   private readonly station: string;
   private readonly site: Site;
   private readonly zone: TimeZone;

@@ -13,13 +13,15 @@ import { type Settings, settings } from './settings.ts';
 export const adap: Protocol<Settings, HydroEvent> = {
   name: 'adap',
   title: 'ADAP, polled data loggers (Allgemeines Daten-Abruf-Protokoll)',
-  port: 5630,
-  transports: [],
+  // The edge listens on none. The simulator's loggers do, from this one up.
+  port: 6301,
+  transports: ['poll'],
   settings,
   secrets: z.strictObject({}),
   commands: COMMANDS,
 
   parseStation,
+  sampleStation: (number) => String(number % 10_000),
   frameFormat: () => FORMAT,
   createLink: (peer) => new AdapLink(peer),
   createEvent: hydroEvent,

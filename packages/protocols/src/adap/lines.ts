@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { ByteReader } from '../bytes/reader.ts';
 import type { Fault } from '../fault.ts';
 
@@ -16,10 +17,11 @@ export class Lines {
     return this.reader.remaining === 0;
   }
 
-  /** The next line, unread and trimmed. Names are in Latin-1. */
+  /** The next line, unread and trimmed. Names are in Latin-1, which is hardly ever valid UTF-8. */
   peek(): string {
     const { bytes, position } = this.reader;
-    return bytes.toString('latin1', position, this.lineEnd()).trim();
+    const line = bytes.subarray(position, this.lineEnd());
+    return line.toString(isUtf8(line) ? 'utf8' : 'latin1').trim();
   }
 
   next(name: string): string {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { numeric } from '../arguments.ts';
+import { callSetting } from '../polling.ts';
 import { sharedSettings, toggle } from '../settings.ts';
 
 export const settings = sharedSettings.extend({
@@ -9,6 +10,7 @@ export const settings = sharedSettings.extend({
     .describe(
       "Zone of the logger's clock. Name one, such as Europe/Berlin, if it has summer time.",
     ),
+  call: callSetting,
   byteOrder: z
     .enum(['big-endian', 'little-endian'])
     .default('big-endian')

@@ -56,4 +56,18 @@ export const DEMO_FLEETS: readonly DemoFleet[] = [
     secrets: { key: '6D1E0A4F93C27B58E4A1F06C2D9B7358' },
     names: ['望江小区 5-301 Wangjiang', '望江小区 5-302 Wangjiang'],
   },
+  {
+    protocol: 'szy206',
+    transport: 'tcp',
+    first: 1,
+    names: ['东郊水厂 Dongjiao', '南湖灌区 Nanhu'],
+  },
+  {
+    protocol: 'szy206',
+    transport: 'udp',
+    variant: 'slt427-2021',
+    first: 3,
+    names: ['西山电厂 Xishan'],
+  },
+  { protocol: 'slz388', transport: 'tcp', first: 1, names: ['上游分中心 Upstream centre'] },
 ];

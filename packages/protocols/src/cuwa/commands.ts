@@ -64,8 +64,8 @@ const rows = (...ids: number[]): Parameter[] => PARAMETERS.filter(({ id }) => id
 const none = z.strictObject({});
 
 function argumentOf(id: number): z.ZodType {
-  const [{ form, description }] = rows(id) as [Parameter];
-  return form.schema.describe(description);
+  const [{ form }] = rows(id) as [Parameter];
+  return form.schema;
 }
 
 /** 05 to 07 can only be set. Secrets are never asked for. */

@@ -73,6 +73,16 @@ describe('registration', () => {
   });
 });
 
+test.each([
+  ['0101', 'key258'],
+  ['FFFF', 'key1'],
+])("after the maker's version %s, a new key is %s", (version, name) => {
+  const talk = converse(cuwa, KEYED)
+    .push(report({ key: KEY, version }))
+    .deliver(ID, 'set-key');
+  expect(talk.rotated).toEqual([{ [name]: HANDED }]);
+});
+
 describe('reports', () => {
   test('each frame is published, then acknowledged with its own number', () => {
     const talk = converse(cuwa).push(report({ sequence: '0007' }));

@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import { hexOf } from '../bytes/hex.ts';
 import { SECRET } from '../explain.ts';
+import { asciiText, type Clock, type Form, type Parameter, row, time } from '../meters/forms.ts';
 import {
-  asciiText,
-  type Clock,
+  ascii,
   choice,
-  type Form,
-  type Parameter,
-  time,
+  type Form as Field,
+  readLayout,
+  schemaOf,
   whole,
-} from '../meters/forms.ts';
+  writeLayout,
+} from '../meters/layout.ts';
 import type { Decoding } from './decoding.ts';
 import { CIPHERS } from './frame.ts';
 import type { Settings } from './settings.ts';
@@ -22,36 +23,31 @@ export function clockOf({ timeZone }: Settings): Clock {
   };
 }
 
-const transport = choice('udp', 'tcp', 'coap');
+const host = asciiText(32)
+  .regex(/^[\w.:-]+$/, 'expected an IP address or a domain name')
+  .describe('IP address or domain name.');
+
+function orZero(field: Field): Field {
+  return { ...field, schema: field.schema.default(0).describe(field.schema.description ?? '') };
+}
 
 /** Row 0B (上发参数). */
-export const serverChannel = z.strictObject({
-  channel: whole(1).schema.default(0).describe("Which of the meter's servers this is."),
-  host: asciiText(32)
-    .regex(/^[\w.:-]+$/, 'expected an IP address or a domain name')
-    .describe('IP address or domain name.'),
-  port: whole(2, 1).schema.describe('Its port.'),
-  transport: transport.schema.describe('How the meter reaches it.'),
-  report_interval_s: whole(4, 1).schema.describe('Seconds between reports.'),
-  delay_min: whole(2).schema.default(0).describe('Minutes by which each report is put off.'),
-});
+const SERVER = {
+  channel: orZero(whole(1, "Which of the meter's servers this is.")),
+  host: { ...ascii(32, ''), schema: host },
+  port: whole(2, 'Its port.', 1),
+  transport: choice(['udp', 'tcp', 'coap'], 'How the meter reaches it.'),
+  protocol: orZero(whole(1, 'What it speaks there. 0 is this protocol.')),
+  report_interval_s: whole(4, 'Seconds between reports.', 1),
+  delay_min: orZero(whole(2, 'Minutes by which each report is put off.')),
+};
 
-const server: Form<z.output<typeof serverChannel>> = {
+export const serverChannel = schemaOf(SERVER);
+
+const server: Form<Record<string, unknown>> = {
   schema: serverChannel,
-  read: (value, clock) => ({
-    channel: value.u8(),
-    host: value.text(32),
-    port: value.u16(),
-    transport: transport.read(value, clock),
-    protocol: value.u8(),
-    report_interval_s: value.uint(4),
-    delay_min: value.u16(),
-  }),
-  write(to, given, clock) {
-    to.u8(given.channel).text(32, given.host).uint(2, given.port);
-    transport.write(to, given.transport, clock);
-    to.u8(0).uint(4, given.report_interval_s).uint(2, given.delay_min);
-  },
+  read: (value) => readLayout(value, SERVER),
+  write: (to, given) => writeLayout(to, SERVER, given),
 };
 
 const text: Form<string> = {
@@ -69,39 +65,33 @@ const bytes = (schema: z.ZodType<string>): Form<string> => ({
   write: (to, given) => to.hex(given),
 });
 
-const row = (id: number, name: string, form: Form, description: string): Parameter => ({
-  id,
-  name,
-  form,
-  description,
-});
 const secret = (parameter: Parameter): Parameter => ({ ...parameter, isSecret: true });
 const nothing = bytes(z.literal(''));
 
 /** Table A.6 (终端参数). */
 export const PARAMETERS: readonly Parameter[] = [
   row(0x01, 'address', bytes(address), 'The identifier in its frames.'),
-  row(0x02, 'cipher', choice(...CIPHERS), 'The cipher.'),
+  row(0x02, 'cipher', choice(CIPHERS, 'The cipher.')),
   secret(row(0x03, 'key', bytes(z.string()), "The key's version, and the key.")),
-  row(0x04, 'compression', choice('none', 'gzip'), 'How it compresses its frames.'),
+  row(0x04, 'compression', choice(['none', 'gzip'], 'How it compresses its frames.')),
   row(0x05, 'factory_reset', nothing, 'Restores the factory settings.'),
   row(0x06, 'reboot', nothing, 'Restarts the meter.'),
-  row(0x07, 'stay_awake_min', whole(1, 5, 30), 'Minutes to keep the radio on.'),
+  row(0x07, 'stay_awake_min', whole(1, 'Minutes to keep the radio on.', 5, 30)),
   row(0x08, 'clock', time, 'The time.'),
-  row(0x09, 'sample_interval_s', whole(2, 1), 'Seconds between samples.'),
-  row(0x0a, 'store_interval_s', whole(2, 1), 'Seconds between stored records.'),
+  row(0x09, 'sample_interval_s', whole(2, 'Seconds between samples.', 1)),
+  row(0x0a, 'store_interval_s', whole(2, 'Seconds between stored records.', 1)),
   row(0x0b, 'server', server, 'Where it reports to.'),
-  row(0x0c, 'heartbeat_s', whole(1), 'Seconds between heartbeats.'),
-  row(0x0d, 'dense_hours', whole(1, 0, 23), 'Hours of dense data to record, from now.'),
+  row(0x0c, 'heartbeat_s', whole(1, 'Seconds between heartbeats.')),
+  row(0x0d, 'dense_hours', whole(1, 'Hours of dense data to record, from now.', 0, 23)),
   row(0x0e, 'stagger_from', time, 'Start of the window in which meters report.'),
   row(0x0f, 'stagger_to', time, 'End of that window.'),
-  row(0x10, 'stagger_step_s', whole(1), 'Seconds between one meter and the next.'),
+  row(0x10, 'stagger_step_s', whole(1, 'Seconds between one meter and the next.')),
   row(0x11, 'apn', text, "The carrier's access point name."),
   row(0x12, 'vpdn_user', text, 'User name in the private network.'),
   secret(row(0x13, 'vpdn_password', text, 'Password in the private network.')),
-  row(0x14, 'retries', whole(1, 1, 10), 'How often it connects again after a failure.'),
-  row(0x15, 'retry_gap_min', whole(1, 20), 'Minutes between those tries.'),
-  row(0x93, 'valve', choice('shut', 'open', 'half_open', 'derust'), 'What the valve is to do.'),
+  row(0x14, 'retries', whole(1, 'How often it connects again after a failure.', 1, 10)),
+  row(0x15, 'retry_gap_min', whole(1, 'Minutes between those tries.', 20)),
+  row(0x93, 'valve', choice(['shut', 'open', 'half_open', 'derust'], 'What the valve is to do.')),
 ];
 
 /** Values for rows of table A.6, by their names. */
@@ -130,7 +120,7 @@ export function readParameters(item: Item, { report, settings, time: now }: Deco
     } else if (value.remaining === 0) {
       report.property(parameter.name, now, null);
     } else {
-      const name = parameter.form === server ? `server_${value.peek()}` : parameter.name;
+      const name = parameter.name === 'server' ? `server_${value.peek()}` : parameter.name;
       report.property(name, now, value.named(name, parameter.form.read(value, clockOf(settings))));
     }
   }

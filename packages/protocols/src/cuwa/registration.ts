@@ -7,6 +7,7 @@ import { keyValue } from './parameters.ts';
 import { Tag, tlv } from './tlv.ts';
 
 const KEY_BYTES = 16;
+const LAST_VERSION = 0xffff;
 const APPLICATION_MODES = ['none', 'blockchain', 'identifier', 'both'];
 
 /** Table A.4, for a meter that is refused. */
@@ -19,7 +20,9 @@ export function storeKey(
   { seal }: Manner,
   key = peer.random(KEY_BYTES),
 ): VersionedKey {
-  const version = Math.max(keys.ring.newest?.version ?? 0, seal?.version ?? 0) + 1;
+  // A maker's key may go by FFFF, which has nothing above it.
+  const inUse = seal && seal.version < LAST_VERSION ? seal.version : 0;
+  const version = Math.max(keys.ring.newest?.version ?? 0, inUse) + 1;
   keys.add(version, key, { inClear: !seal });
   return { version, key };
 }

@@ -3,6 +3,7 @@ import { hexOf } from '../bytes/hex.ts';
 import { measure } from '../event.ts';
 import { Fault } from '../fault.ts';
 import { scaled } from '../meters/decimal.ts';
+import { requireOneFrame } from '../meters/frame-checks.ts';
 import { KeyRing } from '../meters/keys.ts';
 import { fileSignalPower } from '../meters/radio.ts';
 import { MeterReport } from '../meters/report.ts';
@@ -11,16 +12,7 @@ import type { StationProfile } from '../protocol.ts';
 import { readAlarms } from './alarms.ts';
 import { itemsOf, openData, RESULTS, Tag } from './data-field.ts';
 import type { Decoding } from './fields.ts';
-import {
-  checkFrame,
-  Func,
-  frameSizeAt,
-  isUplinkAt,
-  type Radio,
-  readUplink,
-  replyTo,
-  type Uplink,
-} from './frame.ts';
+import { FORMAT, Func, isUplinkAt, type Radio, readUplink, replyTo, type Uplink } from './frame.ts';
 import { readIdentity, readParameters } from './parameters.ts';
 import { readDense, readIntervals } from './series.ts';
 import type { Settings } from './settings.ts';
@@ -79,13 +71,9 @@ export function decode(
   report.finish();
 }
 
-/** The edge has checked the frame, but a raw topic can have other writers. */
 function checkedUplink(bytes: Buffer, settings: Settings): Uplink {
-  if (bytes.length === 0 || frameSizeAt(bytes, 0) !== bytes.length || !isUplinkAt(bytes)) {
-    throw new Fault('gers.incomplete', `expected one whole uplink, found ${bytes.length} bytes`);
-  }
-  const fault = checkFrame(bytes, 0, bytes.length);
-  if (fault) throw fault;
+  requireOneFrame(FORMAT, bytes);
+  if (!isUplinkAt(bytes)) throw new Fault('gers.direction', 'expected an uplink, found a downlink');
 
   const uplink = readUplink(bytes, settings);
   const replies = [Func.set, Func.query].map((func) => replyTo(func, settings.replyCodes));

@@ -1,6 +1,7 @@
 import type { Micros } from '@thalweg/schemas';
 import { hexOf } from '../bytes/hex.ts';
 import type { Fault } from '../fault.ts';
+import type { FrameFormat } from '../framer.ts';
 import {
   type ByteOrder,
   checkSummedFrame,
@@ -68,7 +69,7 @@ function isHeaderAt(bytes: Buffer, start: number): boolean {
 }
 
 /** The standard gives no byte order, so both are tried, the shorter frame first. */
-export function frameSizeAt(bytes: Buffer, start: number): number {
+function frameSizeAt(bytes: Buffer, start: number): number {
   if (bytes[start] !== START) return 0;
   const headerSize = (isUplinkAt(bytes, start) ? UPLINK_LENGTH_AT : DOWNLINK_LENGTH_AT) + 2;
   if (start + headerSize > bytes.length) return headerSize;
@@ -84,9 +85,16 @@ export function frameSizeAt(bytes: Buffer, start: number): number {
   return checkFrame(bytes, start, shorter) ? longer : shorter;
 }
 
-export function checkFrame(bytes: Buffer, start: number, size: number): Fault | undefined {
+function checkFrame(bytes: Buffer, start: number, size: number): Fault | undefined {
   return checkSummedFrame('gers', bytes, start, size);
 }
+
+export const FORMAT: FrameFormat = {
+  protocol: 'gers',
+  fillers: [],
+  sizeAt: frameSizeAt,
+  check: checkFrame,
+};
 
 /** The order that makes the length field right. Where both do, the inner length decides. */
 function lengthOrder(frame: Buffer, lengthAt: number): ByteOrder {

@@ -5,7 +5,7 @@ import type { Protocol } from '../protocol.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { GersDevice } from './device.ts';
-import { checkFrame, frameSizeAt, imeiOf, isUplinkAt } from './frame.ts';
+import { FORMAT, imeiOf, isUplinkAt } from './frame.ts';
 import { GersLink } from './link.ts';
 import { type Settings, settings } from './settings.ts';
 
@@ -28,7 +28,7 @@ export const gers: Protocol<Settings, MeterEvent> = {
   commands: COMMANDS,
 
   parseStation,
-  frameFormat: () => ({ protocol: 'gers', fillers: [], sizeAt: frameSizeAt, check: checkFrame }),
+  frameFormat: () => FORMAT,
   createLink: (peer) => new GersLink(peer),
   createEvent: meterEvent,
   decode,

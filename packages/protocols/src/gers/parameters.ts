@@ -1,16 +1,9 @@
 import { z } from 'zod';
+import { numeric } from '../arguments.ts';
 import { hexOf } from '../bytes/hex.ts';
 import { SECRET } from '../explain.ts';
-import {
-  asciiText,
-  choice,
-  type Form,
-  fixedPoint,
-  type Parameter,
-  paddedText,
-  time,
-  whole,
-} from '../meters/forms.ts';
+import { asciiText, type Form, type Parameter, row, time } from '../meters/forms.ts';
+import { ascii, bitNames, choice, fixed, whole } from '../meters/layout.ts';
 import type { MeterReader } from '../meters/wire.ts';
 import { listOf } from '../settings.ts';
 import { ALARM_NAMES } from './alarms.ts';
@@ -23,11 +16,7 @@ export type Radix = 'hex' | 'decimal';
 /** The only field whose byte order the standard states: big-endian. */
 const alarmMask: Form<string[]> = {
   schema: listOf(z.enum(ALARM_NAMES)),
-  read(reader) {
-    const mask = reader.u16();
-    const bits = Array.from({ length: 16 }, (_, bit) => ALARM_NAMES[bit] ?? `bit_${bit}`);
-    return bits.filter((_, bit) => mask & (1 << bit));
-  },
+  read: (reader) => bitNames(reader.u16(), ALARM_NAMES),
   write(writer, names) {
     const bits = ALARM_NAMES.map((name, bit) => (names.includes(name) ? 1 << bit : 0));
     writer.u8(0).u8(bits.reduce((mask, bit) => mask | bit));
@@ -37,7 +26,7 @@ const alarmMask: Form<string[]> = {
 export const staggerWindow = z.strictObject({
   from: time.schema.describe('Start of the window in which meters report.'),
   to: time.schema.describe('End of the window.'),
-  step_s: whole(1, 10, 60).schema.describe('Seconds between one meter and the next.'),
+  step_s: numeric(z.int().min(10).max(60)).describe('Seconds between one meter and the next.'),
 });
 
 const stagger: Form<z.output<typeof staggerWindow>> = {
@@ -61,32 +50,30 @@ const hostAndPort = asciiText(32).refine((text) => {
 
 export const keyCharacters = z.string().regex(/^[!-~]{16}$/, 'expected 16 ASCII characters');
 
-const row = (id: number, name: string, form: Form, description: string): Parameter => ({
-  id,
-  name,
-  form,
-  description,
-});
-
 /** Table A.3. Ids are written as it prints them: see `wireId`. */
 export const PARAMETERS: readonly Parameter[] = [
-  row(0, 'flow_high_m3h', fixedPoint(4, 3), 'Flow above which the meter raises `flow_high`.'),
-  row(1, 'flow_high_min', whole(1), 'Minutes that the flow must stay above it.'),
-  row(2, 'reverse_flow_m3h', fixedPoint(4, 3), 'Reverse flow that raises `reverse_flow`.'),
-  row(3, 'reverse_flow_min', whole(1), 'Minutes that the reverse flow must last.'),
+  row(0, 'flow_high_m3h', fixed(4, 3, 'Flow above which the meter raises `flow_high`.')),
+  row(1, 'flow_high_min', whole(1, 'Minutes that the flow must stay above it.')),
+  row(2, 'reverse_flow_m3h', fixed(4, 3, 'Reverse flow that raises `reverse_flow`.')),
+  row(3, 'reverse_flow_min', whole(1, 'Minutes that the reverse flow must last.')),
   row(4, 'immediate_alarms', alarmMask, 'The alarms that wake the meter at once.'),
-  row(5, 'server', paddedText(32, hostAndPort), 'Where the meter reports to, as host:port.'),
-  row(6, 'apn', paddedText(32), "The carrier's access point name."),
+  row(
+    5,
+    'server',
+    { ...ascii(32, ''), schema: hostAndPort },
+    'Where the meter reports to, as host:port.',
+  ),
+  row(6, 'apn', ascii(32, "The carrier's access point name.")),
   row(7, 'stagger', stagger, 'The window in which meters report.'),
-  row(8, 'report_interval_h', whole(1, 1, 24), 'Hours between reports.'),
-  row(9, 'retries', whole(1, 0, 4), 'How often an unacknowledged report is sent again.'),
-  row(10, 'battery_low_v', fixedPoint(2, 2), 'Voltage below which it raises `battery_low`.'),
-  row(11, 'dense_start_hour', whole(1, 0, 23), 'Hour at which the dense run starts, next day.'),
-  row(12, 'valve', choice('shut', 'open'), 'Position of the valve.'),
-  row(13, 'retry_gap_min', whole(1, 1), 'Minutes between retries. Fixed on most meters.'),
-  row(14, 'record_interval_min', whole(1, 1), 'Minutes per record. Fixed on most meters.'),
-  row(15, 'dense_interval_min', whole(1, 1), 'Minutes per dense record. May be fixed.'),
-  { ...row(16, 'key', paddedText(16, keyCharacters), 'The key.'), isSecret: true },
+  row(8, 'report_interval_h', whole(1, 'Hours between reports.', 1, 24)),
+  row(9, 'retries', whole(1, 'How often an unacknowledged report is sent again.', 0, 4)),
+  row(10, 'battery_low_v', fixed(2, 2, 'Voltage below which it raises `battery_low`.')),
+  row(11, 'dense_start_hour', whole(1, 'Hour at which the dense run starts, next day.', 0, 23)),
+  row(12, 'valve', choice(['shut', 'open'], 'Position of the valve.')),
+  row(13, 'retry_gap_min', whole(1, 'Minutes between retries. Fixed on most meters.', 1)),
+  row(14, 'record_interval_min', whole(1, 'Minutes per record. Fixed on most meters.', 1)),
+  row(15, 'dense_interval_min', whole(1, 'Minutes per dense record. May be fixed.', 1)),
+  { ...row(16, 'key', ascii(16, 'The key.')), isSecret: true },
 ];
 
 /** The table counts 09, 10, 11. That is the byte 10 if it is hex, and 0A if it is decimal. */

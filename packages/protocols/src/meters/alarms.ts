@@ -2,7 +2,6 @@
 export const ALARMS = {
   battery_low: 'The battery is below its limit.',
   battery_empty: 'The battery is too weak to go on.',
-  battery_removed: 'The battery was taken out.',
   backup_battery_low: 'The backup battery is below its limit.',
   mains_failure: 'The outside power has failed.',
   magnetic_tamper: 'A magnet is near the meter.',
@@ -15,8 +14,6 @@ export const ALARMS = {
   continuous_flow: 'The flow has not stopped for too long.',
   no_flow: 'Nothing has flowed for too long.',
   leak: 'The meter or its detector suspects a leak.',
-  pipe_burst: 'The meter suspects a burst pipe.',
-  pipe_empty: 'There is no water in the pipe.',
   pressure_high: 'The pressure is above its limit.',
   pressure_low: 'The pressure is below its limit.',
   pressure_abnormal: 'The pressure is outside its limits, on a side not stated.',
@@ -25,10 +22,7 @@ export const ALARMS = {
   valve_fault: 'The valve did not move as it was told.',
   sensor_fault: 'A sensor has failed.',
   storage_fault: 'The memory has failed.',
-  clock_fault: 'The clock has failed.',
   input_alarm: 'A switch, pulse or analogue input is in alarm. The code says which.',
-  credit_low: 'The prepaid balance is below its warning level.',
-  credit_exhausted: 'The prepaid balance is used up.',
   unmapped: 'Not known: see its code.',
 } as const;
 

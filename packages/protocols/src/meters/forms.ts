@@ -1,7 +1,6 @@
 import { formatTime, type Micros } from '@thalweg/schemas';
 import { z } from 'zod';
-import { instant, numeric } from '../arguments.ts';
-import { decimalArgument, scaled } from './decimal.ts';
+import { instant } from '../arguments.ts';
 import type { MeterReader, MeterWriter } from './wire.ts';
 
 /** How a meter writes its times. `read` gives NaN for what is no time. */
@@ -10,7 +9,7 @@ export interface Clock {
   write(writer: MeterWriter, time: Micros): void;
 }
 
-/** How a parameter looks in a command's arguments, on the wire, and in an event. */
+/** As the `Form` of `layout.ts`, for parameters that may be times, or of any length. */
 export interface Form<Value = unknown> {
   schema: z.ZodType<Value>;
   read(reader: MeterReader, clock: Clock): unknown;
@@ -22,36 +21,13 @@ export interface Parameter {
   id: number;
   name: string;
   form: Form;
-  description: string;
   isSecret?: boolean;
 }
 
-export function whole(size: number, min = 0, max = 2 ** (8 * size) - 1): Form<number> {
-  return {
-    schema: numeric(z.int().min(min).max(max)),
-    read: (reader) => reader.uint(size),
-    write: (writer, value) => writer.uint(size, value),
-  };
-}
-
-export function fixedPoint(size: number, decimals: number): Form<number> {
-  return {
-    schema: decimalArgument(decimals, 2 ** (8 * size) - 1),
-    read: (reader) => scaled(reader.uint(size), decimals),
-    write: (writer, units) => writer.uint(size, units),
-  };
-}
-
-/** One byte, whose values from 0 have these names. */
-export function choice(...names: string[]): Form<string> {
-  return {
-    schema: z.enum(names),
-    read(reader) {
-      const code = reader.u8();
-      return names[code] ?? code;
-    },
-    write: (writer, name) => writer.u8(names.indexOf(name)),
-  };
+/** A form of `layout.ts` has its description already. */
+export function row(id: number, name: string, form: Form, description?: string): Parameter {
+  const schema = description === undefined ? form.schema : form.schema.describe(description);
+  return { id, name, form: { ...form, schema } };
 }
 
 export function asciiText(maxLength: number): z.ZodString {
@@ -59,15 +35,6 @@ export function asciiText(maxLength: number): z.ZodString {
     .string()
     .max(maxLength)
     .regex(/^[ -~]*$/, 'expected ASCII');
-}
-
-/** ASCII, filled up with zero bytes. */
-export function paddedText(size: number, schema = asciiText(size)): Form<string> {
-  return {
-    schema,
-    read: (reader) => reader.text(size),
-    write: (writer, text) => writer.text(size, text),
-  };
 }
 
 export const time: Form<Micros> = {
@@ -84,7 +51,8 @@ export const time: Form<Micros> = {
 
 /** The arguments of a command that sets one or more of these parameters. */
 export function someOf(parameters: readonly Parameter[]): z.ZodObject {
-  const fields = parameters.map(({ name, form, description, isSecret }) => {
+  const fields = parameters.map(({ name, form, isSecret }) => {
+    const { description = '' } = form.schema;
     const field = form.schema.optional().describe(description);
     return [name, isSecret ? field.meta({ secret: true, description }) : field] as const;
   });

@@ -45,8 +45,27 @@ export function hydroEvent(message: RawMessage): HydroEvent {
 }
 
 export function meterEvent(message: RawMessage): MeterEvent {
-  const { series: _, ...shared } = hydroEvent(message);
-  return { ...shared, registers: [], amounts: [], instants: [], valve: null };
+  // Written out, because a copy of `hydroEvent` without its series cost a fifth of decoding.
+  return {
+    message_id: message.id,
+    revision: 0,
+    protocol: message.protocol,
+    network: message.network,
+    station: message.station,
+    received_at: message.received_at,
+    sent_at: null,
+    purpose: 'live',
+    flags: [],
+    registers: [],
+    amounts: [],
+    instants: [],
+    valve: null,
+    statuses: [],
+    alarms: [],
+    texts: [],
+    properties: [],
+    attachments: [],
+  };
 }
 
 export function isHydro(event: ReadingsEvent): event is HydroEvent {

@@ -1,5 +1,13 @@
-// The two records that every frame becomes, written out field by field. A test holds them to avsc.
-import type { ByteRange, HydroEvent, RawMessage, Series } from '@thalweg/schemas';
+// The records that every frame becomes, written out field by field. A test holds them to avsc.
+import type {
+  ByteRange,
+  HydroEvent,
+  MeterEvent,
+  MeterSeries,
+  RawMessage,
+  Series,
+  StationId,
+} from '@thalweg/schemas';
 import type { AvroCursor } from './cursor.ts';
 import type { Phrase, SlabWriter } from './slab.ts';
 
@@ -51,27 +59,37 @@ function readRanges(cursor: AvroCursor): ByteRange[] {
   return ranges;
 }
 
-export function writeHydroEvent(out: SlabWriter, event: HydroEvent): void {
+function writeOrigin(out: SlabWriter, event: HydroEvent | MeterEvent): void {
   out.string(event.message_id);
   out.long(event.revision);
   out.string(event.protocol);
-  const senderAt = out.size;
-  out.string(event.network);
-  out.string(event.station);
-  const senderEnd = out.size;
+}
+
+function writeSender(out: SlabWriter, { network, station }: StationId): void {
+  out.string(network);
+  out.string(station);
+}
+
+function writeCircumstances(out: SlabWriter, event: HydroEvent | MeterEvent): void {
   out.long(event.received_at);
   out.byte(event.sent_at === null ? 0 : 2);
   if (event.sent_at !== null) out.long(event.sent_at);
   out.byte(2 * PURPOSES.indexOf(event.purpose));
   out.strings(event.flags);
+}
 
+export function writeHydroEvent(out: SlabWriter, event: HydroEvent): void {
+  writeOrigin(out, event);
+  const senderAt = out.size;
+  writeSender(out, event);
+  const senderEnd = out.size;
+  writeCircumstances(out, event);
   if (event.series.length > 0) out.long(event.series.length);
   for (const series of event.series) {
     if (series.station === event.station && series.network === event.network) {
       out.repeat(senderAt, senderEnd);
     } else {
-      out.string(series.network);
-      out.string(series.station);
+      writeSender(out, series);
     }
     writeLabel(out, series);
     writeValues(out, series);
@@ -118,7 +136,35 @@ function writeValues(out: SlabWriter, series: Series): void {
   out.strings(series.flags);
 }
 
-function writeDetails(out: SlabWriter, event: HydroEvent): void {
+export function writeMeterEvent(out: SlabWriter, event: MeterEvent): void {
+  writeOrigin(out, event);
+  writeSender(out, event);
+  writeCircumstances(out, event);
+  for (const list of [event.registers, event.amounts, event.instants]) {
+    writeArray(out, list, (series) => writeMeterSeries(out, series));
+  }
+  writeNullableString(out, event.valve);
+  writeDetails(out, event);
+}
+
+function writeMeterSeries(out: SlabWriter, series: MeterSeries): void {
+  out.string(series.quantity);
+  out.string(series.channel);
+  out.string(series.unit);
+  out.string(series.code);
+  out.long(series.start);
+  out.long(series.step_us);
+  out.long(series.interval_us);
+  writeArray(out, series.values, (value) => writeNullableString(out, value));
+  out.strings(series.flags);
+}
+
+function writeNullableString(out: SlabWriter, text: string | null): void {
+  out.byte(text === null ? 0 : 2);
+  if (text !== null) out.string(text);
+}
+
+function writeDetails(out: SlabWriter, event: HydroEvent | MeterEvent): void {
   const about = ({ station, time }: { station: string; time: number }, name: string): void => {
     out.string(station);
     out.long(time);

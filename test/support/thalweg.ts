@@ -118,7 +118,7 @@ export class Thalweg extends Daemon {
   station(
     listener: string,
     station: string,
-    { transport = 'tcp', settings = {}, ...options } = {},
+    { transport = 'tcp', settings = {}, target = undefined, ...options } = {},
   ) {
     const given = this.config.listeners?.[listener] ?? {};
     const protocol = protocolNamed(given.protocol ?? listener);
@@ -127,7 +127,7 @@ export class Thalweg extends Daemon {
       station,
       site: siteOf(0),
       settings: protocol.settings.parse({ ...given.settings, ...settings }),
-      target: { transport, host: '127.0.0.1', port: this.port(listener, transport) },
+      target: target ?? { transport, host: '127.0.0.1', port: this.port(listener, transport) },
       patienceMs: 60_000,
       ...options,
     });

@@ -43,6 +43,14 @@ export class Readmission {
     this.conversation.push(letter.bytes, letter.received_at, envelope);
     this.conversation.flush();
 
+    // A frame can hold several messages, of which the letter is one and knows its station.
+    const isLetter = ({ bytes, route = '' }: Received): boolean =>
+      route === letter.route && bytes.equals(letter.bytes);
+    const itself = this.published.find(isLetter);
+    if (itself && letter.station !== '') {
+      return { messages: [{ ...letter, secrets: itself.secrets }], parts: [], fault: undefined };
+    }
+
     // One letter has one id and one arrival time, so it can become only one message.
     const [received, ...others] = this.published;
     if (!received || others.length > 0 || this.fault) {

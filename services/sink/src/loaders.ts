@@ -10,6 +10,7 @@ import {
   type StoredRecord,
   wireValueOf,
 } from '@thalweg/stream';
+import { collapseCopies } from './copies.ts';
 
 export interface Loader<Row = unknown> {
   /** Throws `UnreadableRecord`. */
@@ -32,7 +33,7 @@ function eventLoader(schema: 'HydroEvent' | 'MeterEvent', kind: 'hydro' | 'meter
   return {
     rowOf,
     async insert(store, bodies) {
-      await insert(store, bodies);
+      await insert(store, kind === 'hydro' ? await collapseCopies(store, bodies) : bodies);
       const replayed = bodies.filter(isReplayed).map(headOf);
       if (replayed.length > 0) await retract(store, `${kind}_claims`, replayed);
     },

@@ -6,6 +6,7 @@ import details from './005-details.sql?raw';
 import messages from './006-messages.sql?raw';
 import stations from './007-stations.sql?raw';
 import commands from './008-commands.sql?raw';
+import hearings from './030-hearings.sql?raw';
 
 /**
  * In the order in which they run. A released file never changes: add another. Each statement must
@@ -20,4 +21,5 @@ export const MIGRATIONS: Readonly<Record<string, string>> = {
   '006-messages': messages,
   '007-stations': stations,
   '008-commands': commands,
+  '030-hearings': hearings,
 };

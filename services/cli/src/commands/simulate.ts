@@ -2,13 +2,15 @@ import { Failure, UsageError } from '@thalweg/runtime';
 import { CARRIERS, Fleet } from '@thalweg/simulator';
 import { type Command, Option } from 'commander';
 import { atLeast, type Pairs, pair, protocolOption, stationOf } from '../options.ts';
-import { counted, emit } from '../output.ts';
+import { counted, emit, say } from '../output.ts';
 
 interface Options {
   protocol: string;
   host: string;
   port?: number;
   transport?: string;
+  path?: string;
+  modem?: boolean;
   stations: number;
   first: number;
   reports: number;
@@ -31,6 +33,8 @@ export function addSimulate(program: Command): void {
         Object.keys(CARRIERS),
       ),
     )
+    .option('--path <device>', 'of a serial line')
+    .option('--modem', 'on a line that the edge opens: wait for it to dial')
     .option('-n, --stations <count>', 'how many devices', atLeast(1), 10)
     .option('--first <number>', 'the number of the first', atLeast(0), 9_000_001)
     .option('--reports <count>', 'from each device; 0 is until Ctrl-C', atLeast(0), 1)
@@ -54,15 +58,24 @@ async function simulate(options: Options): Promise<void> {
     variant,
     first,
     count,
-    target: { host, port, transport },
+    target: { host, port, transport, path: options.path, hasModem: options.modem },
   });
   const stop = (): void => fleet.stop();
   process.once('SIGINT', stop).once('SIGTERM', stop);
 
+  const isPolled = transport === 'poll';
+  if (isPolled) {
+    await Promise.all(fleet.stations.map((one) => one.keepAlive()));
+    say(
+      `They wait until Ctrl-C. Register station 1 with the setting call=tcp:${host}:${port}, station 2 with the next port, and so on.`,
+    );
+  }
+
   await fleet.reportHistory(options.history);
-  await fleet.keepReporting(options.every, options.reports || undefined);
+  await fleet.keepReporting(options.every, isPolled ? undefined : options.reports || undefined);
   fleet.stop();
 
+  if (isPolled) return;
   await emit(`${counted(fleet.confirmed, 'report')} confirmed, ${fleet.unconfirmed} not\n`);
   if (fleet.unconfirmed > 0) throw new Failure(`the last error was: ${fleet.lastError}`);
 }

@@ -1,4 +1,13 @@
-import { type DataDirectory, now, type Service, UsageError } from '@thalweg/runtime';
+import { createServer } from 'node:net';
+import {
+  type Address,
+  addressText,
+  type DataDirectory,
+  listen,
+  now,
+  type Service,
+  UsageError,
+} from '@thalweg/runtime';
 import { HOUR } from '@thalweg/schemas';
 import { Fleet } from '@thalweg/simulator';
 import type { ServiceProcess } from '../process.ts';
@@ -50,9 +59,10 @@ async function enlist(
   stormAt: number,
 ): Promise<Fleet | undefined> {
   const listener = platform.listeners.all.find(({ protocol }) => protocol.name === plan.protocol);
-  const target = endpoints.find(
-    (one) => one.listener === listener?.name && one.transport === plan.transport,
-  );
+  const isPolled = plan.transport === 'poll';
+  const target = isPolled
+    ? { ...(await freeAddress()), transport: plan.transport }
+    : endpoints.find((one) => one.listener === listener?.name && one.transport === plan.transport);
   if (!listener || !target) return undefined;
 
   const { protocol, settings, network } = listener;
@@ -66,6 +76,9 @@ async function enlist(
     count: names.length,
   });
 
+  // A polled station must be listening before the registry says where to call it.
+  if (isPolled) await Promise.all(fleet.stations.map((one) => one.keepAlive()));
+
   const editor = await platform.editor();
   for (const [index, { options }] of fleet.stations.entries()) {
     const entry = {
@@ -75,8 +88,16 @@ async function enlist(
       latitude: 28.4 + 0.05 * index + 0.03 * Math.sin(2 * index) + 0.09 * row,
       report_interval_s: 3600,
       secrets: secrets as Record<string, string> | undefined,
+      ...(isPolled && { settings: { call: `tcp:${addressText(target)}` } }),
     };
     await editor.set({ network, station: options.station }, entry, 'demo');
   }
   return fleet;
+}
+
+async function freeAddress(): Promise<Address> {
+  const server = createServer();
+  const address = await listen(server, { host: '127.0.0.1', port: 0 }, 'the demo');
+  await new Promise((closed) => server.close(closed));
+  return address;
 }

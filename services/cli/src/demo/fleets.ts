@@ -70,4 +70,12 @@ export const DEMO_FLEETS: readonly DemoFleet[] = [
     names: ['西山电厂 Xishan'],
   },
   { protocol: 'slz388', transport: 'tcp', first: 1, names: ['上游分中心 Upstream centre'] },
+  {
+    protocol: 'alert2',
+    transport: 'tcp',
+    first: 4401,
+    secrets: { key: 'passphrase:demo' },
+    names: ['Alder Creek', 'Miller Ford', 'Two Rocks'],
+  },
+  { protocol: 'adap', transport: 'poll', first: 1, names: ['Pegel Mühlengrund'] },
 ];

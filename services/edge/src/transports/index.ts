@@ -1,4 +1,7 @@
 import type { Transport } from '../transport.ts';
+import { dial } from './dial.ts';
+import { poll } from './poll.ts';
+import { serial } from './serial.ts';
 import { tcp } from './tcp.ts';
 import { udp } from './udp.ts';
 
@@ -7,4 +10,8 @@ export const TRANSPORTS: readonly Transport[] = [
   // Those that listen.
   tcp,
   udp,
+  // Those that the edge opens itself.
+  serial,
+  dial,
+  poll,
 ];

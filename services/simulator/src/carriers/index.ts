@@ -1,7 +1,8 @@
 import type { Carrier } from './carrier.ts';
+import { dial, poll, serial } from './lines.ts';
 import { tcp, udp } from './sockets.ts';
 
 export type { Target } from './carrier.ts';
 
 /** By the name of the edge's transport. */
-export const CARRIERS: Readonly<Record<string, Carrier>> = { tcp, udp };
+export const CARRIERS: Readonly<Record<string, Carrier>> = { tcp, udp, serial, dial, poll };

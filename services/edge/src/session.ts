@@ -49,7 +49,7 @@ export class Session implements Peer, Courier {
 
   constructor(
     private readonly reception: Reception,
-    private readonly wire: Wire,
+    readonly wire: Wire,
     wrap?: (peer: Peer) => Peer,
   ) {
     this.core = reception.core;

@@ -18,10 +18,24 @@ export const udp: Transport<z.output<typeof options>> = {
   async open(reception) {
     const type = isIPv6(reception.address.host) ? 'udp6' : 'udp4';
     const socket = createSocket({ type, recvBufferSize: RECEIVE_BUFFER_BYTES });
+    /** In the order in which they last spoke. */
     const sessions = new Map<string, Session>();
     let isOpen = true;
 
+    /** Nobody hangs up over UDP. At the limit, the quietest sender has most likely gone to sleep. */
+    function makeRoom(host: string): void {
+      const { switchboard } = reception.core;
+      if (switchboard.hasRoomFor(host)) return;
+
+      const [peer, quietest] = sessions.entries().next().value ?? [];
+      const isEdgeFull = switchboard.sessions.size >= reception.limits.maxConnections;
+      if (peer === undefined || !(isEdgeFull || quietest?.wire.host === host)) return;
+      sessions.delete(peer);
+      quietest?.end();
+    }
+
     function begin(peer: string, { address: host, port }: RemoteInfo): Session | undefined {
+      makeRoom(host);
       const session = reception.begin({
         peer,
         host,
@@ -29,7 +43,6 @@ export const udp: Transport<z.output<typeof options>> = {
         write: (bytes) => isOpen && port > 0 && socket.send(bytes, port, host, () => {}),
         close: () => sessions.get(peer) === session && sessions.delete(peer),
       });
-      if (session) sessions.set(peer, session);
       return session;
     }
 
@@ -39,7 +52,10 @@ export const udp: Transport<z.output<typeof options>> = {
 
       const peer = addressText({ host: sender.address, port: sender.port });
       const known = sessions.get(peer);
-      (known && !known.isEnded ? known : begin(peer, sender))?.pushDatagram(datagram);
+      sessions.delete(peer);
+      const session = known && !known.isEnded ? known : begin(peer, sender);
+      if (session) sessions.set(peer, session);
+      session?.pushDatagram(datagram);
     });
 
     const address = await listen(socket, reception.address, reception.setting);

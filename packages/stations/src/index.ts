@@ -11,3 +11,4 @@ export {
 } from './listeners.ts';
 export { StationRegistry } from './registry.ts';
 export { Vault } from './vault.ts';
+export { networkZones } from './zones.ts';

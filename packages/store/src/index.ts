@@ -2,6 +2,7 @@ export { EmbeddedStore } from './embedded/embedded-store.ts';
 export { createHttpFront } from './embedded/http-front.ts';
 export { applyRetention, migrate, statementsOf } from './migrate.ts';
 export { MIGRATIONS } from './migrations/index.ts';
+export { recordNetworkZones } from './network-zones.ts';
 export { BadCursor, Conditions, type Page, type PageQuery, readPage } from './page.ts';
 export { type ReplayedMessage, retract } from './retraction.ts';
 export { ServerStore } from './server-store.ts';

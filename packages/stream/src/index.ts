@@ -6,6 +6,7 @@ export { deliver } from './deliver.ts';
 export { EmbeddedLog } from './embedded/embedded-log.ts';
 export { LocalCopy } from './embedded/local-copy.ts';
 export { groupByTopic } from './grouping.ts';
+export { foreignKafkaSettings, readForeignTopics } from './kafka/foreign-topics.ts';
 export { KafkaLog } from './kafka/kafka-log.ts';
 export { type KafkaSettings, kafkaSettings } from './kafka/settings.ts';
 export { lagOf, waitForGroup } from './lag.ts';

@@ -5,7 +5,8 @@ import { replay, startDecoder } from '@thalweg/decoder';
 import { ingest, startEdge } from '@thalweg/edge';
 import { type Address, type Service, within } from '@thalweg/runtime';
 import { startSink } from '@thalweg/sink';
-import { applyRetention, EmbeddedStore } from '@thalweg/store';
+import { networkZones } from '@thalweg/stations';
+import { applyRetention, EmbeddedStore, recordNetworkZones } from '@thalweg/store';
 import { version } from '../../../package.json';
 import type { Platform } from './platform.ts';
 
@@ -77,6 +78,9 @@ const sink: ServiceDefinition = {
     const store = await platform.store();
     await platform.waitFor('set the retention', () =>
       applyRetention(store, platform.config.clickhouse),
+    );
+    await platform.waitFor('record the time zones', () =>
+      recordNetworkZones(store, networkZones(platform.listeners)),
     );
     return startSink({
       store,

@@ -6,6 +6,8 @@ import details from './005-details.sql?raw';
 import messages from './006-messages.sql?raw';
 import stations from './007-stations.sql?raw';
 import commands from './008-commands.sql?raw';
+import meterSteps from './025-meter-steps.sql?raw';
+import consumption from './026-consumption.sql?raw';
 import hearings from './030-hearings.sql?raw';
 
 /**
@@ -22,4 +24,6 @@ export const MIGRATIONS: Readonly<Record<string, string>> = {
   '007-stations': stations,
   '008-commands': commands,
   '030-hearings': hearings,
+  '025-meter-steps': meterSteps,
+  '026-consumption': consumption,
 };

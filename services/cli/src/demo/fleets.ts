@@ -78,4 +78,18 @@ export const DEMO_FLEETS: readonly DemoFleet[] = [
     names: ['Alder Creek', 'Miller Ford', 'Two Rocks'],
   },
   { protocol: 'adap', transport: 'poll', first: 1, names: ['Pegel Mühlengrund'] },
+  {
+    protocol: 'gers',
+    transport: 'udp',
+    first: 861_000_000_000_001,
+    secrets: { key: 'demo-key-of-gers' },
+    names: ['滨江花园 1-101 Binjiang', '滨江花园 1-102 Binjiang'],
+  },
+  {
+    protocol: 'cuwa',
+    transport: 'tcp',
+    first: 4_201_000_000_000_001,
+    secrets: { key: 'demo-key-of-cuwa' },
+    names: ['东湖新村 3-201 Donghu', '东湖新村 3-202 Donghu'],
+  },
 ];

@@ -1,4 +1,5 @@
 import type { Transport } from '../transport.ts';
+import { CARRIER_TRANSPORTS } from './carrier/index.ts';
 import { dial } from './dial.ts';
 import { poll } from './poll.ts';
 import { serial } from './serial.ts';
@@ -14,4 +15,5 @@ export const TRANSPORTS: readonly Transport[] = [
   serial,
   dial,
   poll,
+  ...CARRIER_TRANSPORTS,
 ];

@@ -135,11 +135,7 @@ test.each(['WR0000@', 'noon&', '2026/06/30 WR0001%'])('%s gets NAK', (text) => {
 
 describe('a command', () => {
   const options = { settings: { address: '192.0.2.7' } };
-  const asking = (name: string, args = {}) => {
-    const talk = Object.assign(converse(slz388, options), { hasCommands: true });
-    talk.conversation.link.open(SENDER, talk.now);
-    return talk.deliver(SENDER, name, args);
-  };
+  const asking = (name: string, args = {}) => converse(slz388, options).deliver(SENDER, name, args);
   const resend = { date: '2026-06-30', first: 'HB0007' };
 
   test('is never offered on a connection that the other node made', () => {

@@ -23,11 +23,6 @@ export class Slz388Link implements Link {
 
   constructor(private readonly peer: Peer<Settings>) {}
 
-  open(station: string | undefined, now: Micros): void {
-    if (station === undefined || !this.peer.hasCommands(station)) this.peer.close();
-    else this.peer.listening(station, now, this.waitFrom(now));
-  }
-
   receive(bytes: Buffer, now: Micros): void {
     this.waitFrom(now);
     if (this.asked) this.takeAnswer(this.asked, bytes, now);
@@ -35,6 +30,7 @@ export class Slz388Link implements Link {
     else this.takePacket(readPacket(bytes), now);
   }
 
+  /** A node listens for nothing on its own connections, so this comes only on a call of ours. */
   deliver(command: Command, now: Micros): void {
     const profile = this.peer.admit(command.station);
     if (this.asked || profile instanceof Fault) {
@@ -42,7 +38,6 @@ export class Slz388Link implements Link {
       return;
     }
 
-    this.peer.listening(command.station, 0, 0);
     this.asked = new Asking(command, profile.settings, this.peer, now);
     this.waitFrom(now);
   }
@@ -166,9 +161,7 @@ export class Slz388Link implements Link {
     this.asked = undefined;
   }
 
-  private waitFrom(now: Micros): Micros {
-    const deadline = now + this.peer.settings.replyWaitS * SECOND;
-    this.peer.wakeAt(deadline);
-    return deadline;
+  private waitFrom(now: Micros): void {
+    this.peer.wakeAt(now + this.peer.settings.replyWaitS * SECOND);
   }
 }

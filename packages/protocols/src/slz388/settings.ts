@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { callSetting } from '../polling.ts';
 import { listOf, sharedSettings } from '../settings.ts';
 
 export const address = z.ipv4('expected an IPv4 address, such as 192.0.2.1');
@@ -10,6 +11,7 @@ export const settings = sharedSettings.extend({
   address: address
     .default('127.0.0.1')
     .describe('What this centre gives as its address in commands. Per listener.'),
+  call: callSetting,
   replyWaitS: z.coerce
     .number()
     .positive()

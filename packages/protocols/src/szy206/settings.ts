@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { bytePattern } from '../bytes/pattern.ts';
+import { callSetting } from '../polling.ts';
 import { listOf, sharedSettings, toggle } from '../settings.ts';
 import { SUBSTANCES } from './substances.ts';
 
@@ -85,6 +86,7 @@ export const settings = sharedSettings.extend({
   echoLinkTest: toggle
     .default(true)
     .describe('Whether the answer to a login or keep-alive repeats its byte, or has 0.'),
+  call: callSetting,
   onlineMin: positive
     .default(70)
     .describe('How long after its last frame a connected station is sent commands.'),

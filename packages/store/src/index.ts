@@ -5,6 +5,7 @@ export { MIGRATIONS } from './migrations/index.ts';
 export { recordNetworkZones } from './network-zones.ts';
 export { BadCursor, Conditions, type Page, type PageQuery, readPage } from './page.ts';
 export { type ReplayedMessage, retract } from './retraction.ts';
+export * from './series/index.ts';
 export { ServerStore } from './server-store.ts';
 export { type ClickHouseSettings, clickHouseSettings } from './settings.ts';
 export * from './store.ts';

@@ -6,6 +6,8 @@ import details from './005-details.sql?raw';
 import messages from './006-messages.sql?raw';
 import stations from './007-stations.sql?raw';
 import commands from './008-commands.sql?raw';
+import tstp from './010-tstp.sql?raw';
+import exportSinks from './011-export-sinks.sql?raw';
 import meterSteps from './025-meter-steps.sql?raw';
 import consumption from './026-consumption.sql?raw';
 import hearings from './030-hearings.sql?raw';
@@ -26,4 +28,6 @@ export const MIGRATIONS: Readonly<Record<string, string>> = {
   '030-hearings': hearings,
   '025-meter-steps': meterSteps,
   '026-consumption': consumption,
+  '010-tstp': tstp,
+  '011-export-sinks': exportSinks,
 };

@@ -123,7 +123,7 @@ WITH
   rebasings AS (
     SELECT network, station, groupArray(assumeNotNull(sent_at)) AS sent_times
     FROM commands
-    WHERE name = 'set-base-reading' AND state = 'answered'
+    WHERE name IN ('set-base-reading', 'set-large-base-reading') AND state = 'answered'
     GROUP BY network, station
   ),
   judged AS (

@@ -54,6 +54,13 @@ export class CommandDesk {
   definitionOf(id: StationId, name: string): CommandDefinition {
     const definitions = this.definitionsFor(id);
     if (Object.hasOwn(definitions, name)) return definitions[name] as CommandDefinition;
+
+    const { commands } = this.protocolOf(id);
+    const profiles = Object.hasOwn(commands, name) ? commands[name]?.profiles : undefined;
+    if (profiles) {
+      const needs = `it needs the station or its listener to have the profile ${profiles.join(' or ')}`;
+      throw new InvalidCommand(`${stationKey(id)} has no command "${name}": ${needs}`);
+    }
     const names = Object.keys(definitions).join(', ') || 'none';
     throw new InvalidCommand(`${stationKey(id)} has no command "${name}". It has: ${names}`);
   }

@@ -102,7 +102,11 @@ export class Scheduler implements Service {
     for (const [key, turn] of this.turns) this.supervise(key, turn, time);
     if (this.reception.isFull || this.roster.stations.size === 0) return;
 
-    for (const [key, { interval }] of this.roster.stations) this.requestIfDue(key, interval, time);
+    // A protocol without a poll of its own is called only for commands.
+    if (Object.hasOwn(this.reception.listener.protocol.commands, POLL_COMMAND)) {
+      for (const [key, { interval }] of this.roster.stations)
+        this.requestIfDue(key, interval, time);
+    }
     this.offerLines();
   }
 

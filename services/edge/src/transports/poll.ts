@@ -1,4 +1,3 @@
-import { POLL_COMMAND } from '@thalweg/protocols';
 import { UsageError } from '@thalweg/runtime';
 import { Scheduler } from '../polling/scheduler.ts';
 import { type PollSettings, pollSettings } from '../polling/settings.ts';
@@ -11,7 +10,9 @@ export const poll: Transport<PollSettings> = {
 
   async open(reception, settings) {
     const { protocol } = reception.listener;
-    if (!Object.hasOwn(protocol.commands, POLL_COMMAND)) {
+    if (
+      !('shape' in protocol.settings && Object.hasOwn(protocol.settings.shape as object, 'call'))
+    ) {
       throw new UsageError(`${reception.setting}.poll: ${protocol.name} is not a polled protocol`);
     }
     return new Scheduler(reception, settings);

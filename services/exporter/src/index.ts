@@ -1,0 +1,1 @@
+export { exporterSections, startExporter } from './exporter.ts';

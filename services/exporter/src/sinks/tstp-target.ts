@@ -8,7 +8,6 @@ import {
   type Store,
   seriesId,
 } from '@thalweg/store';
-import { LRUCache } from 'lru-cache';
 import { Naming } from '../naming.ts';
 import { inWholeSeconds, runsOf, wholeSecond } from './runs.ts';
 import type { TstpSinkSettings } from './settings.ts';
@@ -32,7 +31,6 @@ interface RemoteSeries {
 /** Someone else's TSTP server. */
 export class TstpTarget implements Target {
   private readonly naming: Naming;
-  private readonly created = new LRUCache<string, RemoteSeries>({ max: 100_000 });
 
   constructor(
     private readonly settings: TstpSinkSettings,
@@ -43,17 +41,14 @@ export class TstpTarget implements Target {
 
   async update(key: SeriesKey, times: Micros[], signal: AbortSignal): Promise<void> {
     const client = new TstpClient(this.settings, signal);
-    const id = seriesId(key);
-    const series = this.created.get(id) ?? (await this.create(client, key));
-    // After any failure it is created again: the server may have lost it, or numbered it anew.
-    this.created.delete(id);
+    // Each time: a server with `-enumids` numbers its series anew when it starts.
+    const series = await this.create(client, key);
 
     for (const cluster of clustersOf(times)) {
       for (const run of await this.runsFor(key, series, cluster)) {
         for (const block of tstp.blocksOf(run, PUT_POINTS)) await this.put(client, series, block);
       }
     }
-    this.created.set(id, series);
   }
 
   private async create(client: TstpClient, key: SeriesKey): Promise<RemoteSeries> {

@@ -2,4 +2,5 @@
 export const BENCHMARKS = {
   decode: () => import('./decode.ts'),
   meters: () => import('./meters.ts'),
+  tstp: () => import('./tstp.ts'),
 };

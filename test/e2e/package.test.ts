@@ -19,7 +19,7 @@ async function expectWorking(source) {
   writeFileSync(join(cwd, 'package.json'), '{}');
   writeFileSync(
     join(cwd, 'thalweg.yaml'),
-    'api: {port: 0, sqlPort: 0}\nlisteners: {sl651: {port: 0}}',
+    'api: {port: 0, sqlPort: 0}\ntstp: {port: 0}\nlisteners: {sl651: {port: 0}}',
   );
   await npm(cwd, 'install', source);
 

@@ -26,13 +26,14 @@ export class Thalweg extends Daemon {
   }
 
   /** Takes effect at the next start. */
-  configure({ api = {}, listeners = { sl651: {} }, ...rest }) {
+  configure({ api = {}, tstp = {}, listeners = { sl651: {} }, ...rest }) {
     const anyPort = Object.entries(listeners).map(([name, one]) => [name, { port: 0, ...one }]);
     const whole = {
       dataDir: this.dataDir,
       adminToken: ADMIN_TOKEN,
       secretKey: 'the key of all the tests',
       api: { port: 0, sqlPort: 0, ...api },
+      tstp: { port: 0, ...tstp },
       listeners: Object.fromEntries(anyPort),
       ...rest,
     };

@@ -1,5 +1,6 @@
 import { apiSettings, healthSettings } from '@thalweg/api';
 import { edgeListener, edgeSettings } from '@thalweg/edge';
+import { exporterSections } from '@thalweg/exporter';
 import { PROTOCOL_NAMES } from '@thalweg/protocols';
 import { LOG_LEVELS, list, loadConfig, secret } from '@thalweg/runtime';
 import { clickHouseSettings } from '@thalweg/store';
@@ -33,6 +34,7 @@ export const configSchema = z.strictObject({
   api: apiSettings.prefault({}),
   health: healthSettings.prefault({}),
   edge: edgeSettings.prefault({}),
+  ...exporterSections,
   listeners: z.record(z.string(), edgeListener),
 });
 

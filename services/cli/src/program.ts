@@ -1,7 +1,9 @@
 import { Command } from 'commander';
 import { version } from '../../../package.json';
+import { addBts } from './commands/bts.ts';
 import { addCommandCommand } from './commands/command.ts';
 import { addDecode } from './commands/decode.ts';
+import { addExport } from './commands/export.ts';
 import { addIngest } from './commands/ingest.ts';
 import { addMigrate } from './commands/migrate.ts';
 import { addQuery } from './commands/query.ts';
@@ -21,6 +23,8 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addStations,
   addCommandCommand,
   addReplay,
+  addExport,
+  addBts,
   addTokens,
   addMigrate,
 ];

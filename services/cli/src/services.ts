@@ -3,6 +3,7 @@ import { hostname } from 'node:os';
 import { startApi, startSqlFront } from '@thalweg/api';
 import { replay, startDecoder } from '@thalweg/decoder';
 import { ingest, startEdge } from '@thalweg/edge';
+import { startExporter } from '@thalweg/exporter';
 import { type Address, type Service, within } from '@thalweg/runtime';
 import { startSink } from '@thalweg/sink';
 import { networkZones } from '@thalweg/stations';
@@ -92,6 +93,17 @@ const sink: ServiceDefinition = {
   },
 };
 
+const exporter: ServiceDefinition = {
+  summary: 'Serve TSTP, and pass readings on to other servers and to files.',
+  start: async (platform) =>
+    startExporter(platform.config, {
+      log: await platform.log(),
+      store: await platform.store(),
+      tokens: await platform.tokens(),
+      logger: platform.logger.child({ service: 'exporter' }),
+    }),
+};
+
 const api: ServiceDefinition = {
   summary: 'Serve the HTTP API.',
   async start(platform, { problems }) {
@@ -132,6 +144,7 @@ export const SERVICES = {
   edge,
   decoder,
   sink,
+  exporter,
   api,
 } satisfies Record<string, ServiceDefinition>;
 

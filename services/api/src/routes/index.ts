@@ -3,6 +3,7 @@ import { accounts } from './accounts.ts';
 import { attachments } from './attachments.ts';
 import { catalogue } from './catalogue.ts';
 import { commands } from './commands.ts';
+import { exporting } from './export.ts';
 import { ingest } from './ingest.ts';
 import { messages } from './messages.ts';
 import { query } from './query.ts';
@@ -17,6 +18,7 @@ export const ROUTES: readonly Routes[] = [
   stationFiles,
   accounts,
   readings,
+  exporting,
   attachments,
   messages,
   commands,

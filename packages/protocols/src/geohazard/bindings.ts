@@ -57,6 +57,7 @@ const login: TokenLogin = {
 export const bindings: Bindings = {
   payload: 'whole',
   keySecret: 'key',
+  confirmedBy: 'transport',
   senderOf(payload) {
     const uplink = tryUplink(payload);
     return uplink instanceof Fault ? undefined : devicesOf(uplink)[0];

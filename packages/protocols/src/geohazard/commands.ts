@@ -156,7 +156,7 @@ export const COMMANDS: Readonly<Record<string, Downlink>> = {
       file: z
         .string()
         .regex(/^\w[\w.-]{0,127}$/, 'expected the name of a file, with no folder')
-        .describe("Name of the image in the listener's firmware folder."),
+        .describe('Name of the image in the folder edge.firmwareDir.'),
     }),
     () => ({}),
   ),

@@ -19,6 +19,8 @@ import type { Settings } from './settings.ts';
 import { formatLocalTime } from './times.ts';
 
 const SENSORS = ['L1_LF_1', 'L3_YL_1', 'L3_DB_1'];
+/** Stands for a GET. */
+const FETCH = Buffer.alloc(0);
 const SUCCESS = { result: 'succ' };
 const FAILURE = { result: 'fail' };
 
@@ -38,33 +40,37 @@ const rounded = (value: number): number => Number(value.toFixed(3));
  * `beidou-ciphered` report by short message.
  */
 export class GeohazardDevice implements Device {
-  private lastReport: Micros | undefined;
+  readonly isOneWay: boolean;
+  /** Its last two reports. One that is sent again must cover the same interval. */
+  private reportTimes: Micros[] = [];
   private mode = '0';
   /** What commands have set, by command and sensor. */
   private readonly stored = new Map<string, Parameters>();
   private upgrade: { order: CommandText; parts: Buffer[] } | undefined;
 
-  constructor(private readonly options: DeviceOptions<Settings>) {}
+  constructor(private readonly options: DeviceOptions<Settings>) {
+    this.isOneWay = options.variant?.startsWith('beidou') ?? false;
+  }
 
   report(time: Micros): Buffer[] {
-    const { station, variant } = this.options;
+    const { station } = this.options;
     const values = this.sample(time);
-    this.lastReport = time;
-    if (variant?.startsWith('beidou')) return this.shortMessage(values, time);
+    if (!this.reportTimes.includes(time)) this.reportTimes = [...this.reportTimes.slice(-1), time];
+    if (this.isOneWay) return this.shortMessage(values, time);
 
     const sensors = [...Object.entries(values), [STATUS_ID, this.status(time)] as const];
     const timed = sensors.map(([id, value]) => [id, { [iso(time)]: value }]);
     return [buildDataPoint(Type.timed, { [station]: Object.fromEntries(timed) })];
   }
 
-  /** The transports have their own. */
+  /** Over HTTP and CoAP, it asks for commands. */
   keepAlive(): Buffer[] {
-    return [];
+    return [FETCH];
   }
 
   routeOf(frame: Buffer, transport: string): string {
     const isMqtt = transport.startsWith('mqtt');
-    if (frame.length === 0) return Path.firmware;
+    if (frame.length === 0) return this.upgrade ? Path.firmware : Path.command;
     if (!isCommandText(frame))
       return isMqtt ? '$dp' : frame[0] === Type.file ? Path.file : Path.data;
     if (!isMqtt) return Path.reply;
@@ -85,9 +91,8 @@ export class GeohazardDevice implements Device {
 
     if (order.name === 'upgrade') {
       this.upgrade = { order, parts: [] };
-      // Over HTTP and CoAP it fetches the image: an empty frame stands for a GET.
       const range = buildCommandText('supportsize', { range: '256,768', msgid: order.msgid });
-      return { send: [route.startsWith('/') ? Buffer.alloc(0) : range] };
+      return { send: [route.startsWith('/') ? FETCH : range] };
     }
     const picture = order.name === 'getphoto' ? this.picture(now) : [];
     return { send: [...picture, replyTo(order, this.obey(order, now))] };
@@ -141,7 +146,7 @@ export class GeohazardDevice implements Device {
     const rainSince = (start: Micros): number =>
       rounded(site.rainTotalMm(time) - site.rainTotalMm(start));
 
-    const sinceReport = rainSince(Math.min(this.lastReport ?? time - HOUR, time));
+    const sinceReport = rainSince(this.reportTimes.findLast((one) => one < time) ?? time - HOUR);
     return {
       // The slope creeps as the rain adds up.
       L1_LF_1: `${rounded(10 + (site.rainTotalMm(time) % 10_000) / 100)}`,

@@ -13,8 +13,9 @@ import { parseDevice, type Settings, secrets, settings } from './settings.ts';
 export const geohazard: Protocol<Settings, HydroEvent> = {
   name: 'geohazard',
   title: 'DZ/T geohazard monitoring, approval draft (地质灾害监测数据通信技术要求)',
-  port: 1883,
-  transports: ['mqtt'],
+  port: 5801,
+  transports: ['mqtt', 'http', 'coap', 'tcp'],
+  ports: { http: 5802, coap: 5803, tcp: 5804 },
   bindings,
   settings,
   secrets,

@@ -1,0 +1,173 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { connect, isIP } from 'node:net';
+import { connect as connectTls } from 'node:tls';
+import { Fault, type MqttBinding, matchRoute, mqttBindingOf, routeFor } from '@thalweg/protocols';
+import { messageOf, type Service, UsageError, within } from '@thalweg/runtime';
+import { LRUCache } from 'lru-cache';
+import { type IPublishPacket, MqttClient } from 'mqtt';
+import type { Reception } from '../../reception.ts';
+import { Doorkeeper, GATEWAY } from '../messages/doorkeeper.ts';
+import type { Downlink, Mailbox, Origin, Postman } from '../messages/mailbox.ts';
+import { Mailroom } from '../messages/mailroom.ts';
+import type { ClientOptions } from './client.ts';
+import { topicOf } from './topics.ts';
+import { Valve } from './valve.ts';
+
+const RECONNECT_MS = 1000;
+const STOP_WAIT_MS = 2000;
+/** In a SUBACK. */
+const FAILURE = 0x80;
+
+/** Takes stations' messages from an outside broker, which has checked who may publish what. */
+export class Bridge implements Service, Postman {
+  private readonly binding: MqttBinding;
+  private readonly mailroom: Mailroom;
+  private readonly origin: Origin;
+  private readonly client: MqttClient;
+  /** Where uplinks and downlinks have the same form, the broker sends us our own. */
+  private readonly echoes = new LRUCache<string, number>({ max: 10_000 });
+  private lastProblem = '';
+
+  constructor(
+    private readonly reception: Reception,
+    private readonly options: ClientOptions,
+  ) {
+    const { listener, core } = reception;
+    const url = new URL(options.url);
+    this.binding = mqttBindingOf(listener.protocol);
+    this.mailroom = new Mailroom(reception, new Doorkeeper(reception, undefined), this);
+    this.origin = { host: url.hostname, peer: url.host };
+
+    const ca = this.readAuthority();
+    this.client = new MqttClient(() => this.dial(url, ca), {
+      clientId: options.clientId ?? `thalweg-${core.edgeId}-${listener.name}`,
+      username: options.username,
+      password: options.password,
+      clean: false,
+      resubscribe: false,
+      reconnectPeriod: RECONNECT_MS,
+      reconnectOnConnackError: true,
+    });
+    this.client.handleMessage = (packet, done) => this.handle(packet, done);
+    this.client.on('connect', () => this.subscribe());
+    this.client.on('error', (error) => this.complain(messageOf(error)));
+    this.client.on('offline', () => this.loseTouch());
+  }
+
+  async stop(): Promise<void> {
+    const ending = this.client.endAsync(!this.client.connected);
+    await within(STOP_WAIT_MS, 'leaving', ending).catch(() => this.client.stream.destroy());
+  }
+
+  reaches(): boolean {
+    return this.client.connected;
+  }
+
+  carry(downlink: Downlink, mailbox: Mailbox): void {
+    const topic = topicOf(downlink, mailbox, this.binding);
+    if (topic === undefined || !this.client.connected) {
+      this.reception.count('downlink_dropped');
+      return;
+    }
+    if (matchRoute(this.binding.uplinks, topic)) {
+      const echo = digestOf(topic, downlink.bytes);
+      this.echoes.set(echo, (this.echoes.get(echo) ?? 0) + 1);
+    }
+    this.mailroom.noteSent(downlink, mailbox);
+    this.client.publish(topic, downlink.bytes, { qos: this.binding.qos ?? 1 }, () => {});
+  }
+
+  /**
+   * The library acknowledges each message before it reads the next. Holding back its writes, not
+   * its reading, lets a whole batch become durable at once.
+   */
+  private dial(url: URL, ca: Buffer | undefined): Valve {
+    const host = url.hostname.replace(/^\[|\]$/g, '');
+    const servername = isIP(host) ? undefined : host;
+    const socket =
+      url.protocol === 'mqtts:'
+        ? connectTls({ host, port: Number(url.port || 8883), ca, servername })
+        : connect({ host, port: Number(url.port || 1883) });
+
+    const { outbox } = this.reception.core;
+    return new Valve(socket.setNoDelay(), { release: (write) => outbox.afterDurable(write) });
+  }
+
+  /** QoS 1 even where devices use 2: at 2 the library would acknowledge before it hands over. */
+  private subscribe(): void {
+    const filters = this.binding.uplinks.map((template) => routeFor(template, '+'));
+    this.client.subscribe(filters, { qos: 1 }, (error, granted = []) => {
+      const refused = granted.filter(({ qos }) => qos === FAILURE).map(({ topic }) => topic);
+      if (error || refused.length > 0) {
+        this.complain(`cannot subscribe to ${refused.join(', ') || filters.join(', ')}`);
+        return;
+      }
+      this.lastProblem = '';
+      this.reception.logger.info(`subscribed at ${this.options.url}`);
+    });
+    for (const station of this.mailroom.stations) this.mailroom.find(station)?.offer();
+  }
+
+  private loseTouch(): void {
+    this.complain('there is no connection');
+    for (const station of this.mailroom.stations) this.mailroom.find(station)?.withdraw(station);
+  }
+
+  private handle(packet: IPublishPacket, done: (error?: Error) => void): void {
+    // Unacknowledged, it comes again on the next connection.
+    if (!this.take(packet)) this.client.stream.destroy();
+
+    if (this.reception.core.outbox.isFull) void this.mailroom.durable().then(() => done());
+    else done();
+  }
+
+  private take({ topic, payload, retain }: IPublishPacket): boolean {
+    const letter = { ...this.origin, route: topic, payload: Buffer.from(payload), caller: GATEWAY };
+    const match = matchRoute(this.binding.uplinks, topic);
+    const { maxBytes } = this.options;
+
+    // A retained message comes again at each connection, and one with no time would pass for new.
+    if (retain) this.reception.count('retained');
+    else if (!match) this.reception.count('unknown_route');
+    else if (this.isEcho(topic, letter.payload)) this.reception.count('downlink');
+    else if (letter.payload.length > maxBytes) {
+      const reason = `expected at most ${maxBytes} bytes, found ${letter.payload.length}`;
+      const start = letter.payload.subarray(0, maxBytes);
+      this.mailroom.refuse(new Fault('edge.too_large', reason), { ...letter, payload: start });
+    } else {
+      const receipt = this.mailroom.take({ ...letter, ...match });
+      for (const { bytes, route } of receipt?.replies ?? [])
+        receipt?.mailbox?.session?.send(bytes, route);
+      return receipt !== undefined;
+    }
+    return true;
+  }
+
+  private isEcho(topic: string, payload: Buffer): boolean {
+    const echo = this.echoes.size > 0 ? digestOf(topic, payload) : '';
+    const count = this.echoes.get(echo) ?? 0;
+    if (count > 1) this.echoes.set(echo, count - 1);
+    else this.echoes.delete(echo);
+    return count > 0;
+  }
+
+  private readAuthority(): Buffer | undefined {
+    const { caFile } = this.options;
+    try {
+      return caFile === undefined ? undefined : readFileSync(caFile);
+    } catch (error) {
+      throw new UsageError(`${this.reception.setting}.mqttClient.caFile: ${messageOf(error)}`);
+    }
+  }
+
+  /** Once, not at every try. */
+  private complain(problem: string): void {
+    if (problem !== this.lastProblem) this.reception.logger.warn(`${this.options.url}: ${problem}`);
+    this.lastProblem = problem;
+  }
+}
+
+function digestOf(topic: string, payload: Buffer): string {
+  return createHash('sha256').update(`${topic}\0`).update(payload).digest('base64');
+}

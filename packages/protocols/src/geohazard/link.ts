@@ -115,13 +115,13 @@ export class GeohazardLink implements Link {
     // Only a transport with envelopes checks keys. A Beidou message has no place for one.
     const isKeyless = !envelope && this.peer.answerable && uplink.kind !== 'beidou';
     for (const device of devicesOf(uplink)) {
+      const profile = this.peer.admit(device);
+      if (profile instanceof Fault) return profile;
+
       if (envelope?.station !== undefined && device !== station) {
         const reason = `expected data of device ${station}, which sent it, found ${device}`;
         return new Fault('geohazard.other_device', reason);
       }
-      const profile = this.peer.admit(device);
-      if (profile instanceof Fault) return profile;
-
       if (isKeyless && profile.secrets.key !== undefined) {
         return new Fault('geohazard.key', `expected the key of device ${device}, found none`);
       }

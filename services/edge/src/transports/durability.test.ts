@@ -68,12 +68,17 @@ test('as a client, the edge reads on but acknowledges nothing until it is durabl
   const broker = await Aedes.createBroker();
   const server = createServer(broker.handle).listen(0, '127.0.0.1');
   await once(server, 'listening');
-  cleanUps.push(() => server.close(), () => broker.close());
+  cleanUps.push(
+    () => server.close(),
+    () => broker.close(),
+  );
   const acknowledged = [];
   broker.on('ack', (packet) => acknowledged.push(packet));
 
   const subscribed = once(broker, 'subscribe');
-  const { disk, outbox } = await open('mqttClient', { url: `mqtt://127.0.0.1:${server.address().port}` });
+  const { disk, outbox } = await open('mqttClient', {
+    url: `mqtt://127.0.0.1:${server.address().port}`,
+  });
   await subscribed;
   const put = vi.spyOn(outbox, 'put');
   for (const count of [1, 2, 3]) {
@@ -88,7 +93,8 @@ test('as a client, the edge reads on but acknowledges nothing until it is durabl
 
 test('HTTP answers only once the report is durable, and refuses more while the disk is full', async () => {
   const { disk, outbox, port } = await open('http');
-  const post = (path: string) => fetch(`http://127.0.0.1:${port}${path}`, { method: 'POST', body: REPORT });
+  const post = (path: string) =>
+    fetch(`http://127.0.0.1:${port}${path}`, { method: 'POST', body: REPORT });
   const answered = vi.fn(({ status }) => status);
 
   const posting = post('/device/data').then(answered);

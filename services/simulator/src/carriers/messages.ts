@@ -35,7 +35,7 @@ export function requestLine(
 ): Line {
   const [usual] = requestBindingOf(caller.protocol, transport).uplinks;
   const queue: { path: string; frame: Buffer }[] = [];
-  let isClosed = false;
+  let working = Promise.resolve();
 
   async function work(): Promise<void> {
     for (let next = queue[0]; next; next = queue[0]) {
@@ -46,24 +46,16 @@ export function requestLine(
     noteAcknowledged(caller);
   }
 
-  function finish(): void {
-    if (isClosed && queue.length === 0) close();
-  }
-
   return {
     send(frame) {
       const path = routeOf(caller, frame, transport, usual).replace(/^\/?/, '/');
       if (queue.push({ path, frame }) > 1) return;
-      void work()
-        .catch((error: Error) => {
-          queue.length = 0;
-          caller.lost(error.message);
-        })
-        .finally(finish);
+      working = work().catch((error: Error) => {
+        queue.length = 0;
+        caller.lost(error.message);
+      });
     },
-    close() {
-      isClosed = true;
-      finish();
-    },
+    // What has been sent still goes out.
+    close: () => void working.then(close),
   };
 }

@@ -119,10 +119,9 @@ export class CoapHandler {
     const query = optionsOf(request, 'Uri-Query').map(String);
     const given = (name: string): string | undefined =>
       query.find((part) => part.startsWith(`${name}=`))?.slice(name.length + 1);
-    return (
-      this.tokens.get(request.token.toString('latin1')) ??
-      this.doorkeeper.identify(given('station'), given('key'))
-    );
+    // Many libraries choose the header's token themselves, so the query may bear it too.
+    const token = given('token') ?? request.token.toString('latin1');
+    return this.tokens.get(token) ?? this.doorkeeper.identify(given('station'), given('key'));
   }
 
   private logIn(login: TokenLogin, request: Request): Answer {

@@ -12,7 +12,10 @@ function sizesIn(chunks: Buffer[]) {
 
 test("a packet's size is known from its head, however the stream is cut", () => {
   // MQTT 3.1.1, table 2.4: 128 is 80 01, and 268,435,455 is FF FF FF 7F.
-  const stream = Buffer.from(`c000 308001${'ff'.repeat(128)} 40020001 30ffffff7f`.replaceAll(' ', ''), 'hex');
+  const stream = Buffer.from(
+    `c000 308001${'ff'.repeat(128)} 40020001 30ffffff7f`.replaceAll(' ', ''),
+    'hex',
+  );
   const property = fc.property(fc.array(fc.nat(stream.length)), (cuts) => {
     const ends = [...cuts, stream.length].sort((a, b) => a - b);
     const chunks = ends.map((end, index) => stream.subarray(ends[index - 1] ?? 0, end));

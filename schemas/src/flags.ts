@@ -23,6 +23,22 @@ export const FLAGS = {
   gate_out_of_water: 'The gate is lifted clear of the water. The value is null.',
   gate_absent: 'The outlet has no gate. The value is null.',
   well_dry: 'The well is dry. The value is null.',
+
+  // The hydrological views work these out when they are read. No event carries them.
+  below_range: "The value is below the station's threshold QUANTITY.min.",
+  above_range: "The value is above the station's threshold QUANTITY.max.",
+  rate_of_change: 'The value has changed faster than QUANTITY.max_rate since the reading before.',
+  stuck: 'The value has not changed for QUANTITY.stuck_h hours.',
+  bad_clock: 'The time is doubtful: the reading has clock_ahead, clock_behind or clock_skew.',
+  from_relative: "The level is a relative one plus the station's stage_datum.",
+  no_rating: 'No rating table is valid at this time. The discharge is null.',
+  below_rating: 'The stage is below the rating table. The discharge is null.',
+  above_rating: 'The stage is above the rating table. The discharge is null.',
+  counter_wrapped: 'The rain counter passed its greatest value, and began again.',
+  counter_reset:
+    'The rain counter was reset. Rain between the reading before and the reset is lost.',
+  remainder: 'The rain is a longer amount less the shorter ones within it.',
+  accumulated: 'Some of the rain may have fallen an hour or more before the period.',
 } as const;
 
 export type Flag = keyof typeof FLAGS;

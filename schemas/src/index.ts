@@ -1,3 +1,4 @@
+export * from './alert-rules.ts';
 export { isQuantity, QUANTITIES, type Quantity } from './catalogue/index.ts';
 export type { QuantityDefinition, QuantityKind } from './catalogue/kinds.ts';
 export { FLAGS, type Flag } from './flags.ts';

@@ -30,6 +30,8 @@ test('no version changes its wire format once it has an id', () => {
     '7 RotatedKeys d8dfb9c22767f670f381dfa003e611ee',
     '8 AccessToken f29a313f83fa9595a0ae5cd9abf6b5c2',
     '9 StationNote fbe14acaec8cce56d0c43b524086166a',
+    '10 Alert 16e747bd4880a81c6b616c6f0454c641',
+    '11 Finding ada191f02762e3778556ddcf89038614',
   ]);
 });
 

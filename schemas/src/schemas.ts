@@ -1,6 +1,8 @@
 import accessToken from '../avro/access-token.avsc?raw';
+import alert from '../avro/alert.avsc?raw';
 import commandEntry from '../avro/command-entry.avsc?raw';
 import deadLetter from '../avro/dead-letter.avsc?raw';
+import finding from '../avro/finding.avsc?raw';
 import hydroEvent from '../avro/hydro-event.avsc?raw';
 import meterEvent from '../avro/meter-event.avsc?raw';
 import rawMessage from '../avro/raw-message.avsc?raw';
@@ -19,6 +21,8 @@ export interface Records {
   RotatedKeys: types.RotatedKeys;
   AccessToken: types.AccessToken;
   StationNote: types.StationNote;
+  Alert: types.Alert;
+  Finding: types.Finding;
 }
 
 export type SchemaName = keyof Records;
@@ -45,6 +49,8 @@ export const SCHEMA_VERSIONS: readonly SchemaVersion[] = [
   { id: 7, name: 'RotatedKeys', text: rotatedKeys },
   { id: 8, name: 'AccessToken', text: accessToken },
   { id: 9, name: 'StationNote', text: stationNote },
+  { id: 10, name: 'Alert', text: alert },
+  { id: 11, name: 'Finding', text: finding },
 ];
 
 /** The version that this release writes. */

@@ -17,6 +17,48 @@ export interface AccessToken {
   created_by: string;
 }
 
+/** An alert as it stands. There is one record when it is raised, and one when it is cleared. */
+export interface Alert {
+  /** The same when it is raised and when it is cleared. Drop a record whose (id, state) you have seen. */
+  id: string;
+  /** open or cleared. */
+  state: string;
+  /** Network of the station. */
+  network: string;
+  /** Its wire address, as text. */
+  station: string;
+  /** What the registry calls the station. Empty if it has no name. */
+  station_name: string;
+  /** What is watched, such as stage_warning, rain_1h, device_alarm or silent. */
+  rule: string;
+  /** The quantity, or the name of a device's alarm. Empty for silence. */
+  subject: string;
+  /** critical, warning or notice. */
+  severity: string;
+  /** One sentence in English on why it was raised. */
+  summary: string;
+  /** Observation time of what raised it. */
+  raised_at: Micros;
+  /** The value that raised it. Null for a device's alarm. */
+  value: number | null;
+  /** The limit that the value reached. Null for a device's alarm. */
+  threshold: number | null;
+  /** UCUM code of the value and the threshold. */
+  unit: string;
+  /** The protocol's own identifier of the reading, status word or alarm. It may be empty. */
+  code: string;
+  /** Id of the raw message that raised it. Empty if none did. */
+  message_id: string;
+  /** Observation time of what cleared it. Null while it is open. */
+  cleared_at: Micros | null;
+  /** recovery, expiry (no more news of it) or withdrawal (its threshold was removed). Empty while it is open. */
+  cleared_by: string;
+  /** Observation time of the latest evidence. Older evidence changes nothing. */
+  judged_at: Micros;
+  /** When the monitor wrote this record. */
+  issued_at: Micros;
+}
+
 /** What is asked of the station. */
 export interface CommandRequest {
   /** Name of the wire protocol. */
@@ -93,6 +135,32 @@ export interface DeadLetter {
   bytes: Buffer;
   /** The parts of `bytes` to mask wherever they are shown: all of them, where the input is too damaged to tell. */
   secrets: ByteRange[];
+}
+
+/** What one monitor makes of one observation. The monitor that has the station's partition turns findings into alerts. */
+export interface Finding {
+  /** Network of the station. */
+  network: string;
+  /** Its wire address, as text. */
+  station: string;
+  /** What is watched, such as stage_warning, rain_1h, device_alarm or silent. */
+  rule: string;
+  /** The quantity, or the name of a device's alarm. Empty for silence. */
+  subject: string;
+  /** Observation time. */
+  time: Micros;
+  /** holds, lingers (within the hysteresis), or what clears an alert: recovery, expiry or withdrawal. */
+  verdict: string;
+  /** The value that was judged, if there is one. */
+  value: number | null;
+  /** The limit that it was judged by, if there is one. */
+  threshold: number | null;
+  /** UCUM code of the value and the threshold. */
+  unit: string;
+  /** The protocol's own identifier of the reading, status word or alarm. It may be empty. */
+  code: string;
+  /** Id of the raw message. Empty if there is none. */
+  message_id: string;
 }
 
 /** Why the device sent the data. Only `live` data describes the world. */

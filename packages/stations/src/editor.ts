@@ -14,6 +14,7 @@ import { z } from 'zod';
 import { type StationChange, type StationView, viewOf } from './entry.ts';
 import type { Listener, Listeners } from './listeners.ts';
 import type { StationRegistry } from './registry.ts';
+import { faultInThresholds } from './thresholds.ts';
 
 export class InvalidStation extends Error {
   constructor(
@@ -138,6 +139,9 @@ export class StationEditor {
       settings: overlaid(old?.settings, settings),
       thresholds: overlaid(old?.thresholds, thresholds),
     };
+
+    const fault = faultInThresholds(entry.thresholds);
+    if (fault) throw new InvalidStation(`thresholds.${fault.name}`, fault.reason);
 
     const listener = this.listeners.ofNetwork(id.network);
     if (listener) this.checkSettings(listener, entry);

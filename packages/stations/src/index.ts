@@ -10,5 +10,6 @@ export {
   listenerSettings,
 } from './listeners.ts';
 export { StationRegistry } from './registry.ts';
+export { QUALITY_CHECKS, THRESHOLDS, type Thresholds, thresholdNamed } from './thresholds.ts';
 export { Vault } from './vault.ts';
 export { networkZones } from './zones.ts';

@@ -78,8 +78,8 @@ export function poisonLetterOf(
   return deadLetterOf(message, { stage, code, reason: messageOf(error) });
 }
 
-/** The same record gets the same id when it is delivered again. */
-function uuidOf(place: string, bytes: Buffer): string {
+/** The same thing gets the same id, whichever process meets it and however often. */
+export function uuidOf(place: string, bytes: Buffer | string = ''): string {
   const hex = createHash('sha256').update(place).update(bytes).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
 }

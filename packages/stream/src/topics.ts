@@ -36,6 +36,10 @@ export const TOPICS = {
   stationNotes: topic('station-notes', 'StationNote', 'state'),
   tokens: topic('tokens', 'AccessToken', 'state'),
   commands: topic('commands', 'CommandEntry', 'journal'),
+  alerts: topic('alerts', 'Alert', 'stream', 'sink'),
+  findings: topic('findings', 'Finding', 'stream', 'monitor-alerts'),
+  alertStates: topic('alert-states', 'Alert', 'state'),
+  alertDeliveries: topic('alert-deliveries', 'Alert', 'state'),
 };
 
 export function rawTopic(protocol: string): Topic<'RawMessage'> {

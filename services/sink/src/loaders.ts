@@ -8,6 +8,7 @@ import {
   codecOf,
   readRecord,
   type StoredRecord,
+  TOPICS,
   wireValueOf,
 } from '@thalweg/stream';
 import { collapseCopies } from './copies.ts';
@@ -87,6 +88,21 @@ function checker(schema: SchemaName): Loader<unknown> {
   };
 }
 
+/** The monitor's own state topics have this schema too, and are not stored. */
+function alerts(): Loader<Buffer | undefined> {
+  const { rowOf, insert } = avroLoader('Alert', 'alert_entries');
+  return {
+    rowOf(record) {
+      const body = record.value ? rowOf(record) : undefined;
+      return record.topic === TOPICS.alerts.name ? body : undefined;
+    },
+    async insert(store, rows) {
+      const bodies = rows.filter((row) => row !== undefined);
+      if (bodies.length > 0) await insert(store, bodies);
+    },
+  };
+}
+
 const LETTER_COLUMNS = `message_id, revision, stage, code, reason, protocol, network, station,
   received_at, listener, transport, peer, route, bytes, secrets`;
 
@@ -95,5 +111,6 @@ export function loaderOf(schema: SchemaName): Loader {
   if (schema === 'HydroEvent') return eventLoader(schema, 'hydro');
   if (schema === 'MeterEvent') return eventLoader(schema, 'meter');
   if (schema === 'DeadLetter') return avroLoader(schema, `dead_letter_bytes (${LETTER_COLUMNS})`);
+  if (schema === 'Alert') return alerts();
   return schema === 'Station' ? stations : checker(schema);
 }

@@ -11,6 +11,7 @@ import exportSinks from './011-export-sinks.sql?raw';
 import meterSteps from './025-meter-steps.sql?raw';
 import consumption from './026-consumption.sql?raw';
 import hearings from './030-hearings.sql?raw';
+import alerts from './040-alerts.sql?raw';
 
 /**
  * In the order in which they run. A released file never changes: add another. Each statement must
@@ -30,4 +31,5 @@ export const MIGRATIONS: Readonly<Record<string, string>> = {
   '026-consumption': consumption,
   '010-tstp': tstp,
   '011-export-sinks': exportSinks,
+  '040-alerts': alerts,
 };

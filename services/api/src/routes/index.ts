@@ -1,5 +1,6 @@
 import type { Routes } from '../parts.ts';
 import { accounts } from './accounts.ts';
+import { alerts } from './alerts.ts';
 import { attachments } from './attachments.ts';
 import { catalogue } from './catalogue.ts';
 import { commands } from './commands.ts';
@@ -19,6 +20,7 @@ export const ROUTES: readonly Routes[] = [
   accounts,
   readings,
   exporting,
+  alerts,
   attachments,
   messages,
   commands,

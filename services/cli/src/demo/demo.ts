@@ -54,7 +54,7 @@ export async function startDemo(services: ServiceProcess): Promise<Service> {
 /** There is none where the configuration has no listener for it. */
 async function enlist(
   { platform, endpoints }: ServiceProcess,
-  { names, secrets, ...plan }: DemoFleet,
+  { names, secrets, profile, reportIntervalS = 3600, ...plan }: DemoFleet,
   row: number,
   stormAt: number,
 ): Promise<Fleet | undefined> {
@@ -65,7 +65,8 @@ async function enlist(
     : endpoints.find((one) => one.listener === listener?.name && one.transport === plan.transport);
   if (!listener || !target) return undefined;
 
-  const { protocol, settings, network } = listener;
+  const { protocol, network } = listener;
+  const settings = profile ? { ...listener.settings, profile } : listener.settings;
   const fleet = new Fleet({
     ...plan,
     protocol,
@@ -86,7 +87,8 @@ async function enlist(
       region: '清水河 Qingshui',
       longitude: 111.2 + 0.11 * index + 0.04 * row,
       latitude: 28.4 + 0.05 * index + 0.03 * Math.sin(2 * index) + 0.09 * row,
-      report_interval_s: 3600,
+      profile: profile ?? '',
+      report_interval_s: reportIntervalS,
       secrets: secrets as Record<string, string> | undefined,
       ...(isPolled && { settings: { call: `tcp:${addressText(target)}` } }),
     };

@@ -9,6 +9,10 @@ export interface DemoFleet {
   first: number;
   variant?: string;
   secrets?: Secrets;
+  /** The dialect, where it is not the listener's. */
+  profile?: string;
+  /** By default, an hour. */
+  reportIntervalS?: number;
 }
 
 /** The places are made up. */
@@ -91,5 +95,35 @@ export const DEMO_FLEETS: readonly DemoFleet[] = [
     first: 4_201_000_000_000_001,
     secrets: { key: 'demo-key-of-cuwa' },
     names: ['东湖新村 3-201 Donghu', '东湖新村 3-202 Donghu'],
+  },
+  {
+    protocol: 'sl651',
+    transport: 'tcp',
+    profile: 'soil',
+    reportIntervalS: 6 * 3600,
+    first: 61_100_301,
+    names: ['麦田坝 Maitianba'],
+  },
+  {
+    protocol: 'sl651',
+    transport: 'tcp',
+    profile: 'henan-rain',
+    first: 1_101_020_001,
+    names: ['上湾村 Shangwan'],
+  },
+  {
+    protocol: 'sl651',
+    transport: 'tcp',
+    profile: 'henan-broadcast',
+    first: 1_801_020_001,
+    names: ['下湾村 Xiawan'],
+  },
+  { protocol: 'slt812', transport: 'tcp', first: 261_100_401, names: ['东闸 Dongzha'] },
+  {
+    protocol: 'slt812',
+    transport: 'udp',
+    variant: 'format-2',
+    first: 261_100_402,
+    names: ['西闸 Xizha'],
   },
 ];

@@ -176,6 +176,12 @@ test('the inspector names every byte', () => {
 
 describeConformance(joyo, { frames: [LOGIN, ...REPORTS], repair });
 
+test('a payload names its sender, and no part of one throws', () => {
+  const parts = [...LOGIN.keys()].map((size) => joyo.bindings.senderOf(LOGIN.subarray(0, size)));
+  expect(joyo.bindings.senderOf(LOGIN)).toBe('3201-00258');
+  expect(parts.slice(0, 15)).toEqual(Array(15).fill(undefined));
+});
+
 describeVectors('joyo', (vectors) => {
   const frames = (section) => vectors.filter((vector) => vector.section === section);
   const now = '2017-09-05T00:00:10Z';

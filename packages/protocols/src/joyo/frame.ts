@@ -145,6 +145,13 @@ export function readFrame(bytes: Buffer): Frame {
   return { header, control, station, master, afn, seq, fn, isFnAsPrinted, data };
 }
 
+/** The terminal that a payload of CoAP or of a carrier comes from, before its frame is checked. */
+export function senderOf(payload: Buffer): string | undefined {
+  const size = sizeAt(payload, 0);
+  const isWhole = size > MIN_LENGTH && size <= payload.length;
+  return isWhole ? parseStation(readFrame(payload.subarray(0, size)).station) : undefined;
+}
+
 export function isUplink({ control }: Head): boolean {
   return (control & 0x80) !== 0;
 }

@@ -5,7 +5,7 @@ import type { Protocol } from '../protocol.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { JoyoDevice } from './device.ts';
-import { frameFormat, parseStation } from './frame.ts';
+import { frameFormat, parseStation, senderOf } from './frame.ts';
 import { JoyoLink } from './link.ts';
 import { type Settings, settings } from './settings.ts';
 
@@ -14,6 +14,7 @@ export const joyo: Protocol<Settings, MeterEvent> = {
   title: 'Joyo V1.0, terminals and large water meters (京源测控终端通信规约)',
   port: 5704,
   transports: ['tcp', 'udp'],
+  bindings: { senderOf },
   settings,
   secrets: z.strictObject({}),
   commands: COMMANDS,

@@ -20,12 +20,10 @@ import type { Settings } from './settings.ts';
 export class JoyoLink extends SessionLink<Settings, JoyoSession> {
   /** On a serial line nobody logs in (6.3.1), and the centre may speak first. */
   open(station: string | undefined, now: Micros): void {
-    if (station === undefined) return;
-    const profile = this.peer.admit(station);
-    if (profile instanceof Fault) return;
-
-    this.terminal(station, profile);
-    this.peer.listening(station, now, Number.MAX_SAFE_INTEGER);
+    for (const wired of station === undefined ? this.peer.settings.terminals : [station]) {
+      const profile = this.peer.admit(wired);
+      if (!(profile instanceof Fault)) this.terminal(wired, profile).keepListening(now);
+    }
   }
 
   receive(bytes: Buffer, now: Micros): void {

@@ -23,6 +23,7 @@ export class JoyoSession implements Session {
   private readonly open: OpenCommand<Asked>;
   private header: HeaderForm;
   private isFnAsPrinted = false;
+  private isAlwaysListening = false;
 
   constructor(
     private readonly peer: Peer<Settings>,
@@ -49,7 +50,14 @@ export class JoyoSession implements Session {
     }
 
     if (!isUnprompted) this.noteReply(frame, message, now);
+    if (this.isAlwaysListening) return;
     this.peer.listening(this.seat.station, now, now + profile.settings.onlineS * SECOND);
+  }
+
+  /** The centre has opened the line, so the terminal hears it for as long as that lasts. */
+  keepListening(now: Micros): void {
+    this.isAlwaysListening = true;
+    this.peer.listening(this.seat.station, now, Number.MAX_SAFE_INTEGER);
   }
 
   deliver(command: Command, now: Micros): void {

@@ -3,6 +3,7 @@ import { numeric } from '../arguments.ts';
 import { bytePattern } from '../bytes/pattern.ts';
 import { seconds } from '../meters/settings.ts';
 import { listOf, sharedSettings, toggle } from '../settings.ts';
+import { parseStation } from './frame.ts';
 
 /** The fields of type Int or Long, whose sign the document does not state. */
 const INTEGER_FIELDS = [
@@ -19,11 +20,23 @@ const INTEGER_FIELDS = [
   'humidity',
 ] as const;
 
+const terminal = z.string().transform((text, context) => {
+  const station = parseStation(text);
+  if (station) return station;
+  context.addIssue(`expected a terminal such as 1101-00001, found "${text}"`);
+  return z.NEVER;
+});
+
 export const settings = sharedSettings.extend({
   header: z
     .enum(['single', 'repeated'])
     .default('single')
     .describe('How often the length stands in a frame to a terminal that has not spoken yet.'),
+  terminals: listOf(terminal)
+    .default([])
+    .describe(
+      'Those on a serial or dialled line, which may be asked before they speak. Per listener.',
+    ),
   functionCodes: z
     .enum(['auto', 'numbers', 'bytes', 'numbers-and-FA'])
     .default('auto')

@@ -339,6 +339,14 @@ test.each(FRAMES.map((frame) => [hex(frame.subarray(3, 5)), frame]))(
 // Without a key no MAC is checked, so the mutants reach the decoder.
 describeConformance(qzy, { frames: FRAMES, repair: repairCrc });
 
+test('a payload names its sender, and no part of one throws', () => {
+  const parts = [...REGISTRATION.keys()].map((size) =>
+    qzy.bindings.senderOf(REGISTRATION.subarray(0, size)),
+  );
+  expect(qzy.bindings.senderOf(REGISTRATION)).toBe(METER);
+  expect(parts.slice(0, 15)).toEqual(Array(15).fill(undefined));
+});
+
 describeVectors('qzy', (vectors) => {
   const options = {
     now: '2024-10-06T16:25:00Z',

@@ -7,6 +7,7 @@ import type { FrameFormat } from '../framer.ts';
 import { endFault } from '../meters/frame-checks.ts';
 import { type ByteOrder, END, MeterWriter, START } from '../meters/wire.ts';
 import { Func, isHistory, isReport } from './functions.ts';
+import { split } from './seal.ts';
 import type { Settings } from './settings.ts';
 
 export type Framing = Pick<Settings, 'lengthOrder' | 'crc' | 'crcOrder'>;
@@ -155,4 +156,14 @@ export function meterOf(head: Head, content: Buffer): string | undefined {
   const at = hasResponseCode(head, content) ? 2 : 0;
   const end = at + METER_NUMBER_BYTES;
   return end <= content.length ? toHex(content, at, end) : undefined;
+}
+
+/** The meter that a payload of CoAP or of a carrier comes from, before its frame is checked. */
+export function senderOf(payload: Buffer): string | undefined {
+  const size = sizeAt(payload, 0);
+  if (size < OVERHEAD || size > payload.length) return undefined;
+
+  const frame = readFrame(payload.subarray(0, size));
+  const content = frame.isEncrypted ? undefined : split(frame.data)?.content;
+  return parseStation((content && meterOf(frame, content)) ?? frame.address);
 }

@@ -5,7 +5,7 @@ import type { Protocol } from '../protocol.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { QzyDevice } from './device.ts';
-import { frameFormat, parseStation } from './frame.ts';
+import { frameFormat, parseStation, senderOf } from './frame.ts';
 import { QzyLink } from './link.ts';
 import { type Settings, settings } from './settings.ts';
 
@@ -14,6 +14,8 @@ export const qzy: Protocol<Settings, MeterEvent> = {
   title: 'Q/ZY J0001-2024, gas meters (物联网燃气表管理平台通信协议)',
   port: 5705,
   transports: ['tcp'],
+  ports: { coap: 5715 },
+  bindings: { senderOf },
   settings,
   secrets: keySecrets,
   commands: COMMANDS,

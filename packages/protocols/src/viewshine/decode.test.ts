@@ -365,6 +365,14 @@ describeConformance(viewshine, {
   repair: repairCrc,
 });
 
+test('a payload names its sender, and no part of one throws', () => {
+  const parts = [...REGISTRATION.keys()].map((size) =>
+    viewshine.bindings.senderOf(REGISTRATION.subarray(0, size)),
+  );
+  expect(viewshine.bindings.senderOf(REGISTRATION)).toBe('202507001234');
+  expect(parts.slice(0, 15)).toEqual(Array(15).fill(undefined));
+});
+
 describeVectors('viewshine', (vectors) => {
   const now = '2025-09-23T16:15:02Z';
   const of = (section) => vectors.filter((vector) => vector.section === section);

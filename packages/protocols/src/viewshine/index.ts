@@ -14,7 +14,7 @@ export const viewshine: Protocol<Settings, MeterEvent> = {
   title: 'Viewshine V3.0, NB-IoT water meters (威星 NB-IoT 水表数据通讯协议)',
   port: 5703,
   ports: { coap: 5713 },
-  transports: ['udp', 'tcp'],
+  transports: ['udp', 'tcp', 'coap'],
   bindings: { senderOf },
   settings,
   secrets: keySecrets,

@@ -16,7 +16,7 @@ const NOTE_EVERY_BYTES = 8192;
 const NOTE = 'upgrade';
 
 export const upgradeArguments = z.strictObject({
-  file: z.string().min(1).describe("The image's name in the listener's firmware folder."),
+  file: z.string().min(1).describe("The image's name in `edge.firmwareDir`."),
   version: z
     .string()
     .regex(/^\d\.\d\.\d$/, 'expected a version such as 1.2.5')

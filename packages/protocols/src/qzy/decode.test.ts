@@ -327,7 +327,7 @@ const FRAMES = [
 test.each(FRAMES.map((frame) => [hex(frame.subarray(3, 5)), frame]))(
   'the inspector names each byte of %s once',
   (_, frame) => {
-    const message = { station: METER, received_at: 0, bytes: frame };
+    const message = { station: METER, transport: 'tcp', received_at: 0, bytes: frame };
     const { layers } = explain(frame, () =>
       decodeMessage(qzy, message, () => profileOf(qzy, WITH_KEY)),
     );

@@ -69,12 +69,15 @@ export class Mailbox implements Wire {
     this.session = reception.begin(this, (peer) => this.watch(peer));
   }
 
-  /** Silence does not end it while the link waits for something, or a command could come. */
-  get idleS(): number {
+  /** Whether the link waits for something, or a command could come. */
+  get isWanted(): boolean {
     const { window } = this;
     const isListening = window && window.until > now() && this.postman.reaches(window.station);
-    const isWanted = isListening || this.wakeTime > now();
-    return isWanted ? Number.POSITIVE_INFINITY : this.reception.limits.datagramIdleS;
+    return isListening || this.wakeTime > now();
+  }
+
+  get idleS(): number {
+    return this.isWanted ? Number.POSITIVE_INFINITY : this.reception.limits.datagramIdleS;
   }
 
   write(bytes: Buffer, route?: string): void {

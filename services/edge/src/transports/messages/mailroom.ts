@@ -22,12 +22,15 @@ export interface Receipt extends Handling {
 }
 
 const MAX_OPEN_EXCHANGES = 100_000;
+/** So many links are looked at for one that can give way. */
+const MAX_CANDIDATES = 100;
 
 /**
  * What MQTT, HTTP and CoAP share. A station may connect anew for each message, so it has one link
  * here for all its connections and requests.
  */
 export class Mailroom {
+  /** In the order in which they were last used. */
   private readonly mailboxes = new Map<string, Mailbox>();
   /** The station that each command went to, by the id that its reply will bear. */
   private exchanges: LRUCache<string, string> | undefined;
@@ -111,8 +114,13 @@ export class Mailroom {
   mailboxOf(station: string | undefined, origin: Origin): Mailbox | undefined {
     const key = station ?? `\n${origin.peer}`;
     const open = this.find(key);
-    if (open) return open;
+    this.mailboxes.delete(key);
+    if (open) {
+      this.mailboxes.set(key, open);
+      return open;
+    }
 
+    this.makeRoom(origin.host);
     const forget = (): void => {
       if (this.mailboxes.get(key) === mailbox) this.mailboxes.delete(key);
     };
@@ -121,6 +129,24 @@ export class Mailroom {
     if (!mailbox.session) return undefined;
     this.mailboxes.set(key, mailbox);
     return mailbox;
+  }
+
+  /** At the edge's limit, a link that waits for nothing gives way. Its station can begin anew. */
+  private makeRoom(host: string): void {
+    const { core, limits } = this.reception;
+    if (core.switchboard.hasRoomFor(host)) return;
+
+    const isEdgeFull = core.switchboard.sessions.size >= limits.maxConnections;
+    let candidates = MAX_CANDIDATES;
+    for (const [key, mailbox] of this.mailboxes) {
+      this.mailboxes.delete(key);
+      if (!mailbox.isWanted && (isEdgeFull || mailbox.host === host)) {
+        mailbox.session?.end();
+        return;
+      }
+      this.mailboxes.set(key, mailbox);
+      if (--candidates === 0) return;
+    }
   }
 
   private senderOf(payload: Buffer): string | undefined {

@@ -115,10 +115,12 @@ export class Bridge implements Service, Postman {
   }
 
   private handle(packet: IPublishPacket, done: (error?: Error) => void): void {
-    // Unacknowledged, it comes again on the next connection.
-    if (!this.take(packet)) this.client.stream.destroy();
+    const { outbox } = this.reception.core;
+    const { stream } = this.client;
 
-    if (this.reception.core.outbox.isFull) void this.mailroom.durable().then(() => done());
+    // What is not acknowledged comes again on the next connection.
+    if (!this.take(packet)) outbox.afterDurable(() => stream.destroy());
+    else if (outbox.isFull) outbox.afterDurable(done);
     else done();
   }
 

@@ -1,9 +1,11 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { connect as connectHttp2 } from 'node:http2';
 import { createServer } from 'node:net';
 import { protocolNamed } from '@thalweg/protocols';
 import { quietLogger } from '@thalweg/runtime';
 import { Aedes } from 'aedes';
+import { generate, parse } from 'coap-packet';
 import { connectAsync } from 'mqtt';
 import { afterEach, expect, test, vi } from 'vitest';
 import { edgeSettings } from '../limits.ts';
@@ -21,7 +23,7 @@ afterEach(async () => {
 const until = (check) => vi.waitFor(check, { timeout: 60_000 });
 
 /** One transport over a disk that finishes its writes only when told to. */
-async function open(name: string, options = {}) {
+async function open(name: string, options = {}, edge = {}) {
   let finish: () => void;
   const finished = new Promise<void>((resolve) => {
     finish = resolve;
@@ -29,7 +31,7 @@ async function open(name: string, options = {}) {
   const disk = { records: [], finish, backlogBytes: 0 };
   const append = (records) => disk.records.push(...records) && finished;
 
-  const [limits, logger] = [edgeSettings.parse({}), quietLogger];
+  const [limits, logger] = [edgeSettings.parse(edge), quietLogger];
   const outbox = new Outbox({ local: Object.assign(disk, { append }), topics: [], limits, logger });
   const switchboard = new Switchboard(limits);
   const protocol = protocolNamed('geohazard');
@@ -44,7 +46,26 @@ async function open(name: string, options = {}) {
   const opened = await transport.open(reception, transport.options.parse(options));
 
   cleanUps.push(() => Promise.all([opened.stop(), switchboard.stop(), outbox.stop()]));
-  return { disk, outbox, port: opened.address?.port };
+  return { disk, outbox, switchboard, port: opened.address?.port };
+}
+
+/** Posts to /device/data, and gives the code of the response. */
+function coapClient(port: number) {
+  const socket = createSocket('udp4');
+  cleanUps.push(() => socket.close());
+  return async (text: string, block?: Buffer) => {
+    const options = ['device', 'data'].map((level) => ({
+      name: 'Uri-Path',
+      value: Buffer.from(level),
+    }));
+    if (block) options.push({ name: 'Block1', value: block });
+    socket.send(
+      generate({ code: 'POST', confirmable: true, options, payload: Buffer.from(text) }),
+      port,
+      '127.0.0.1',
+    );
+    return parse((await once(socket, 'message'))[0]).code;
+  };
 }
 
 test.each([1, 2])('MQTT acknowledges QoS %i only once the report is durable', async (qos) => {
@@ -133,4 +154,46 @@ test('CoAP sends no ACK before the report is durable, and stores a retransmissio
   // A device that has restarted uses the same id for another report.
   post(REPORT.replace(':1', ':2'));
   await until(() => expect(disk.records).toHaveLength(2));
+});
+
+test('an HTTP/2 request that is cancelled midway stores nothing, and frees its memory', async () => {
+  const { disk, switchboard, port } = await open('http');
+  const hold = vi.spyOn(switchboard, 'hold');
+  const session = connectHttp2(`http://127.0.0.1:${port}`).on('error', () => {});
+  cleanUps.push(() => session.destroy());
+  disk.finish();
+
+  const request = session.request({ ':method': 'POST', ':path': '/device/data' });
+  request.on('error', () => {}).write(REPORT);
+  await until(() => expect(hold).toHaveBeenCalledWith(REPORT.length));
+  request.destroy(new Error('cancelled'));
+  await until(() => expect(hold).toHaveBeenCalledWith(-REPORT.length));
+
+  await fetch(`http://127.0.0.1:${port}/device/data`, { method: 'POST', body: REPORT });
+  expect(disk.records).toHaveLength(1);
+});
+
+test("at the edge's limit a quiet station gives way, but not one in the middle of a message", async () => {
+  const { disk, port } = await open('coap', {}, { maxConnections: 1 });
+  const post = coapClient(port);
+  disk.finish();
+
+  expect(await post('{"1":{"L1_LF_1":1}}')).toBe('2.04');
+  expect(await post('BD,2,21,2607010000,L1_LF_1+1*74')).toBe('2.04');
+  expect(await post('{"3":{"L1_LF_1":1}}')).toBe('5.03');
+});
+
+test('CoAP blocks must come in order, and one that is repeated counts once', async () => {
+  const { disk, port } = await open('coap');
+  const post = coapClient(port);
+  const text = '{"7":{"L1_LF_1":1,"L1_LF_2":2,"L4_NW_1":3}}';
+  // RFC 7959, 2.2: the number, then 8 for "more", and 0 for blocks of 16 bytes.
+  const block = (number: number) =>
+    post(text.slice(16 * number, 16 * number + 16), Buffer.of(16 * number + (number < 2 ? 8 : 0)));
+  disk.finish();
+
+  const codes = [];
+  for (const number of [1, 0, 2, 1, 1, 2]) codes.push(await block(number));
+  expect(codes).toEqual(['4.08', '2.31', '4.08', '2.31', '2.31', '2.04']);
+  expect(disk.records.map(({ value }) => value.includes(text))).toEqual([true]);
 });

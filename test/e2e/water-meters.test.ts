@@ -36,8 +36,10 @@ async function newMeter(protocol: string, transport: string, options = {}) {
 
 describe.each([
   ['gers', 'udp'],
+  ['gers', 'coap'],
   ['cuwa', 'udp'],
   ['cuwa', 'tcp'],
+  ['cuwa', 'coap'],
 ])('%s over %s', (protocol, transport) => {
   test('overlapping, repeated and late reports show once, and give exact days', async () => {
     const { meter, select } = await newMeter(protocol, transport);
@@ -64,18 +66,26 @@ describe.each([
     expect(await select('covered_s', 'night_flow')).toEqual(Array(3).fill({ covered_s: 7200 }));
   });
 
-  test('a meter that sleeps at its acknowledgement first gets all its queued commands', async () => {
+  test('commands wait for a sleeping meter, which gets them before its acknowledgement', async () => {
     const { id, meter } = await newMeter(protocol, transport);
-    const commands = [
-      await thalweg.command(id, 'set-valve', { position: 'shut' }),
-      await thalweg.command(id, 'set-key'),
-      await thalweg.command(id, 'read-parameters'),
-    ];
     await meter.report();
+    const commands = [
+      await thalweg.command(id, 'read-parameters'),
+      await thalweg.command(id, 'set-key'),
+      await thalweg.command(id, 'set-valve', { position: 'shut' }),
+    ];
+
+    // Those that a slow machine cannot fit into one wake go in the next.
+    meter.options.patienceMs = 15_000;
+    await eventually(async () => {
+      await meter.report();
+      const { body } = await thalweg.api('GET', `/commands/${commands[2].id}`);
+      expect(body.state).not.toBe('queued');
+    });
 
     const outcomes = await Promise.all(commands.map((command) => thalweg.outcome(command)));
     expect(outcomes.map(({ state }) => state)).toEqual(['answered', 'answered', 'answered']);
-    expect(JSON.stringify(outcomes[2])).toMatch(/valve\W+shut/);
+    expect(JSON.stringify(outcomes[0])).toMatch(/valve\W+open/);
   });
 });
 
@@ -105,7 +115,7 @@ test('a key that was handed out, and its successor, outlive a crash and serve a 
   await meter.report(MIDNIGHT);
   const command = await thalweg.command(`cuwa/${station}`, 'set-key', { cipher: 'sm4', key: KEY });
   await meter.report(MIDNIGHT + DAY);
-  await thalweg.outcome(command);
+  expect(await thalweg.outcome(command)).toMatchObject({ state: 'answered' });
 
   await thalweg.stop('SIGKILL');
   await thalweg.start();

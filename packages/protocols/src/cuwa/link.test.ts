@@ -248,12 +248,14 @@ describe('a simulated meter', () => {
 
   test('listens for seven minutes while its valve is shut', () => {
     const meter = joined(cuwa, ID).report(MIDNIGHT);
-    const window = () => meter.report(MIDNIGHT).talk.listening.until - meter.talk.now;
+    const window = () => Math.max(meter.report(MIDNIGHT).talk.listening.until - meter.talk.now, 0);
 
     meter.command('set-valve', { position: 'shut' });
     expect([window(), decoded(meter, -1).event.valve]).toEqual([7 * MINUTE, 'shut']);
     meter.command('set-valve', { position: 'open' });
-    expect([window(), decoded(meter, -1).event.valve]).toEqual([MINUTE / 3, 'open']);
+    expect([window(), decoded(meter, -1).event.valve]).toEqual([0, 'open']);
+    meter.command('stay-awake', { minutes: 12 });
+    expect(window()).toBe(12 * MINUTE);
   });
 
   test('takes a long pass-through in frames of at most 512 bytes', () => {

@@ -1,4 +1,4 @@
-import { MINUTE, type Micros, SECOND } from '@thalweg/schemas';
+import { type Micros, SECOND } from '@thalweg/schemas';
 import { Fault } from '../fault.ts';
 import { KeyUse } from '../meters/key-use.ts';
 import { KeyRing } from '../meters/keys.ts';
@@ -9,12 +9,10 @@ import { downlink, type Manner } from './downlink.ts';
 import { DATA_AT, DOWNLINK, type Frame, Func, Result, readFrame } from './frame.ts';
 import { PictureAssembly, picturePartsOf } from './picture-assembly.ts';
 import { acceptRegistration, REGISTRATION_FAILED } from './registration.ts';
-import { type Asked, Requests, VALVE_NOTE } from './requests.ts';
+import { type Asked, AWAKE_AFTER_VALVE, Requests, VALVE_NOTE } from './requests.ts';
 import type { Settings } from './settings.ts';
 
 const NO_ITEMS = Buffer.alloc(0);
-/** 6.5.3, step 3: how long a meter whose valve was shut stays on at each wake. */
-const AWAKE_AFTER_VALVE = 7 * MINUTE;
 
 /** The result code that tells a meter how to recover from each refusal. */
 const RESULT_OF_FAULT = new Map<string, number>([
@@ -90,8 +88,9 @@ export class CuwaLink implements Link {
       return;
     }
 
-    const least = this.peer.recall(station, VALVE_NOTE) ? AWAKE_AFTER_VALVE : 0;
-    this.visits.arrive(station, manner, Math.max(settings.listenS * SECOND, least), now);
+    this.visits.arrive(station, manner, settings.listenS * SECOND, now);
+    if (this.peer.recall(station, VALVE_NOTE))
+      this.visits.keepAwake(station, now + AWAKE_AFTER_VALVE);
 
     const ack = ({ seal }: Manner, time: Micros): Buffer =>
       downlink({ ...manner, seal }, NO_ITEMS, time);

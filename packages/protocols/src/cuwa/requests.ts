@@ -1,4 +1,4 @@
-import { type Micros, SECOND } from '@thalweg/schemas';
+import { MINUTE, type Micros, SECOND } from '@thalweg/schemas';
 import { answerOf } from '../answer.ts';
 import { meterEvent } from '../event.ts';
 import { KeyUse } from '../meters/key-use.ts';
@@ -14,6 +14,8 @@ import { storeKey } from './registration.ts';
 
 /** Set while the valve is not fully open by our command. */
 export const VALVE_NOTE = 'valve_restricted';
+/** 6.5.3, step 3: how long such a meter stays on at each wake. */
+export const AWAKE_AFTER_VALVE = 7 * MINUTE;
 const SEQUENCES = 0x8000;
 const REFUSALS = ['', 'not registered', 'bad check', 'key expired'];
 
@@ -83,7 +85,7 @@ export class Requests {
       this.send(command, { sequence, rest, answer, nextSeal }, manner, now);
     } else if (uplink.isLast) {
       const outcome = outcomeOf(asked.function, answer);
-      if (outcome.state === 'answered') this.remember(asked, manner);
+      if (outcome.state === 'answered') this.remember(asked, manner, now);
       this.visits.settle(command, outcome, now);
     } else {
       Object.assign(asked, { sequence: uplink.sequence, answer, isContinued: true });
@@ -113,11 +115,15 @@ export class Requests {
   }
 
   /** What later frames must know of a command that took effect. */
-  private remember({ command, nextSeal: seal }: Asked, manner: Manner): void {
-    if (command.name === 'set-key') this.visits.changeManner(command.station, { ...manner, seal });
-    if (command.name === 'factory-reset') this.keysOf(manner).forget();
-    if (command.name === 'set-valve' && command.arguments.position !== 'derust') {
-      this.peer.note(command.station, VALVE_NOTE, isOpening(command) ? '' : 'yes');
+  private remember({ command, nextSeal: seal }: Asked, manner: Manner, now: Micros): void {
+    const { name, station, arguments: given } = command;
+    if (name === 'set-key') this.visits.changeManner(station, { ...manner, seal });
+    if (name === 'factory-reset') this.keysOf(manner).forget();
+    if (name === 'stay-awake') this.visits.keepAwake(station, now + Number(given.minutes) * MINUTE);
+
+    if (name === 'set-valve' && given.position !== 'derust') {
+      this.peer.note(station, VALVE_NOTE, isOpening(command) ? '' : 'yes');
+      this.visits.keepAwake(station, isOpening(command) ? 0 : now + AWAKE_AFTER_VALVE);
     }
   }
 

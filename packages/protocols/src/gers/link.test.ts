@@ -18,11 +18,13 @@ describe('acknowledgements', () => {
 
     expect(talk.calls).toEqual(['publish', 'send']);
     expect(talk.sent.map(hex)).toEqual([ACK]);
-    expect(talk.listening).toEqual({
-      station: IMEI,
-      from: talk.now,
-      until: talk.now + 20 * SECOND,
-    });
+  });
+
+  test('once acknowledged a meter takes no command, unless it is known to stay on', () => {
+    const { listening, now } = awake({ commandsGo: 'after-ack' });
+
+    expect(listening).toEqual({ station: IMEI, from: now, until: now + 20 * SECOND });
+    expect(awake().listening.until).toBeLessThan(now);
   });
 
   test("an alarm is acknowledged in the meter's byte order, with its MID", () => {
@@ -167,6 +169,7 @@ describe('commands', () => {
 
     expect(queued({}).wait(9).sent).toHaveLength(0);
     expect(queued({}).wait(10).sent).toHaveLength(1);
+    expect(queued({}).wait(10).listening.until).toBe(0);
     expect(queued({}).wait(120).push(report()).sent).toHaveLength(2);
     expect(queued({ commandsGo: 'after-ack' }).sent.map(hex)).toEqual([ACK]);
   });

@@ -14,7 +14,9 @@ export const wakingMeterSettings = sharedSettings.extend({
   commandsGo: z
     .enum(['before-ack', 'after-ack'])
     .default('before-ack')
-    .describe('Whether queued commands go before the acknowledgement that lets a meter sleep.'),
+    .describe(
+      '`before-ack` is for meters that sleep once acknowledged. `after-ack` is for those that stay on for `listenS`.',
+    ),
   ackHoldS: seconds(10).describe('The longest that an acknowledgement waits behind commands.'),
   listenS: seconds(20).describe('How long a meter listens after each of its frames.'),
   answerWaitS: seconds(30).describe('How long to wait for the answer to a command.'),

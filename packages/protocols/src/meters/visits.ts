@@ -16,8 +16,12 @@ export interface Question extends Sent {
 }
 
 interface Visit<Manner, Asked extends Question> {
+  station: string;
   manner: Manner;
+  /** How long it listens, unless an acknowledgement sends it to sleep. */
   until: Micros;
+  /** It is known to stay awake until then, acknowledged or not. */
+  awakeUntil: Micros;
   command: OpenCommand<Asked>;
   heldAck?: { frame: Ack<Manner>; deadline: Micros };
   /** The last one was held until its deadline. Over CoAP it then had no response to go in. */
@@ -44,7 +48,7 @@ export class Visits<Manner, Asked extends Question> {
       settle: (asked, outcome) => this.peer.settle(asked, outcome),
       wakeAt: () => this.setTimer(),
     });
-    const visit = this.visits.get(station) ?? { manner, until: 0, command };
+    const visit = this.visits.get(station) ?? { station, manner, until: 0, awakeUntil: 0, command };
     Object.assign(visit, { manner, until: now + window });
 
     this.visits.delete(station);
@@ -54,7 +58,13 @@ export class Visits<Manner, Asked extends Question> {
 
   /** Tells the edge that it may deliver commands. Call it last, once all replies are sent. */
   listen(station: string, now: Micros): void {
-    this.peer.listening(station, now, this.visitOf(station).until);
+    const { until, awakeUntil } = this.visitOf(station);
+    this.peer.listening(station, now, Math.max(until, awakeUntil));
+  }
+
+  /** The meter has been told to keep its radio on. */
+  keepAwake(station: string, until: Micros): void {
+    this.visitOf(station).awakeUntil = until;
   }
 
   /** For a meter that has just arrived. */
@@ -65,18 +75,21 @@ export class Visits<Manner, Asked extends Question> {
     now: Micros,
   ): void {
     const visit = this.visitOf(station);
-    this.release(visit, now);
-
-    const mayHold = settings.commandsGo === 'before-ack' && !visit.wasAckLate;
+    const { heldAck, wasAckLate, manner } = visit;
+    if (heldAck) this.peer.send(heldAck.frame(manner, now));
     visit.wasAckLate = false;
 
-    if (mayHold && this.peer.hasCommands(station)) {
-      visit.heldAck = { frame, deadline: now + settings.ackHoldS * SECOND };
-      this.busy.add(visit);
-      this.setTimer();
-    } else {
-      this.peer.send(frame(visit.manner, now));
+    if (settings.commandsGo === 'after-ack') {
+      this.peer.send(frame(manner, now));
+      return;
     }
+    visit.heldAck = { frame, deadline: now + settings.ackHoldS * SECOND };
+    if (wasAckLate || !this.peer.hasCommands(station)) {
+      this.release(visit, now);
+      return;
+    }
+    this.busy.add(visit);
+    this.setTimer();
   }
 
   /** The meter has confirmed a new key. */
@@ -146,14 +159,18 @@ export class Visits<Manner, Asked extends Question> {
     return this.visits.get(station) as Visit<Manner, Asked>;
   }
 
+  /** A command sent after this would be lost, so it stays queued for the next wake. */
   private release(visit: Visit<Manner, Asked>, now: Micros): void {
-    if (visit.heldAck) this.peer.send(visit.heldAck.frame(visit.manner, now));
+    if (!visit.heldAck) return;
+    this.peer.send(visit.heldAck.frame(visit.manner, now));
     visit.heldAck = undefined;
+    visit.until = 0;
+    this.peer.listening(visit.station, now, visit.awakeUntil);
   }
 
   private forgetSleepers(now: Micros): void {
     for (const [station, visit] of this.visits) {
-      if (visit.until > now && this.visits.size < MAX_VISITS) return;
+      if (Math.max(visit.until, visit.awakeUntil) > now && this.visits.size < MAX_VISITS) return;
       if (!this.busy.has(visit)) this.visits.delete(station);
     }
   }

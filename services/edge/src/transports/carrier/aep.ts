@@ -1,7 +1,8 @@
 import type { z } from 'zod';
 import type { Transport } from '../../transport.ts';
+import { isSameSecret } from '../messages/doorkeeper.ts';
 import { parseJson, readAep } from './notice.ts';
-import { isSame, type Push, pushOptions, servePushes } from './push-server.ts';
+import { type Push, pushOptions, servePushes } from './push-server.ts';
 
 /** China Telecom AEP (CTWing). It signs no push, so the token is in the address that it is given. */
 export const aep: Transport<z.output<typeof pushOptions>> = {
@@ -10,7 +11,8 @@ export const aep: Transport<z.output<typeof pushOptions>> = {
 
   open(reception, options) {
     const hasToken = ({ query, authorization }: Push): boolean =>
-      isSame(query.get('token'), options.token) || isSame(authorization, `Bearer ${options.token}`);
+      isSameSecret(query.get('token') ?? undefined, options.token) ||
+      isSameSecret(authorization, `Bearer ${options.token}`);
 
     return servePushes(reception, options, {
       greet: (push) => (hasToken(push) ? 'ok' : undefined),

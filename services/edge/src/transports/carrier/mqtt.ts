@@ -1,23 +1,11 @@
-import { readFileSync } from 'node:fs';
-import { list, messageOf, secret, UsageError } from '@thalweg/runtime';
+import { list, messageOf } from '@thalweg/runtime';
 import { z } from 'zod';
 import type { Transport } from '../../transport.ts';
+import { brokerLogin } from '../mqtt/broker-login.ts';
 import { CarriedMeters, reply } from './meters.ts';
 import { QUEUE_FORMATS, queueFormat } from './notice.ts';
 
-const options = z.strictObject({
-  url: z
-    .string()
-    .regex(/^mqtts?:\/\/[^/@]+$/, 'expected mqtt://host:port or mqtts://host:port')
-    .describe("The carrier's broker."),
-  username: z.string().optional().describe('The access key.'),
-  password: secret.optional().describe('The secret key, as the carrier derives it.'),
-  caFile: z.string().optional().describe("The broker's certificate authority, in PEM."),
-  clientId: z
-    .string()
-    .min(1)
-    .optional()
-    .describe('The broker queues for this name. By default, one made from the edge and listener.'),
+const options = brokerLogin.extend({
   topics: list(z.string())
     .refine((topics) => topics.length > 0, 'expected at least one topic')
     .describe('What to subscribe to.'),
@@ -25,44 +13,28 @@ const options = z.strictObject({
   reply,
 });
 
-const PUBACK = 0x40;
+/** In a SUBACK. */
 const REFUSED = 0x80;
-/** Given to the library, it stops it from acknowledging a message itself. */
-const ACKNOWLEDGE_LATER = new Error('the message is not durable yet');
 
 /** A carrier's MQTT broker as a source. A message is acknowledged only when it is durable. */
 export const carrierMqtt: Transport<z.output<typeof options>> = {
   name: 'carrierMqtt',
   options,
 
-  async open(reception, { url, username, password, caFile, clientId, topics, format, reply }) {
-    const { logger, core, listener } = reception;
+  async open(reception, { topics, format, reply, ...login }) {
+    const { logger } = reception;
     const meters = new CarriedMeters(reception, reply);
-    const { connect } = await import('mqtt');
+    const { connectToBroker, leaveBroker } = await import('../mqtt/outside-broker.ts');
+    const client = connectToBroker(reception, login);
 
-    const client = connect(url, {
-      clientId: clientId ?? `thalweg-${core.edgeId}-${listener.name}`,
-      username,
-      password,
-      ca: caFile && readAuthority(caFile, reception.setting),
-      // The broker keeps what comes while the edge is away.
-      clean: false,
-      resubscribe: false,
-      reconnectOnConnackError: true,
-    });
-
-    // The library reads no further until `next` is called. Were it also to acknowledge then, each
-    // message would wait for the disk alone.
-    client.handleMessage = async ({ topic, payload, qos, messageId = 0 }, next) => {
+    // Until `done`, the library neither acknowledges the message nor reads the next.
+    client.handleMessage = async ({ topic, payload }, done) => {
       const { stream } = client;
       const bytes = Buffer.from(payload);
       const delivery = { notices: QUEUE_FORMATS[format](bytes), bytes, route: topic };
       const isTaken = await meters.takeWhenReady(delivery);
-      next(ACKNOWLEDGE_LATER);
-
-      if (!isTaken || qos === 0) return;
-      await meters.durable();
-      if (stream.writable) stream.write(Buffer.of(PUBACK, 2, messageId >> 8, messageId & 0xff));
+      // On a later connection its number could be another message's.
+      if (isTaken && stream === client.stream) done();
     };
 
     let problem: string | undefined;
@@ -86,16 +58,8 @@ export const carrierMqtt: Transport<z.output<typeof options>> = {
     return {
       async stop() {
         await meters.stop();
-        await client.endAsync(true);
+        await leaveBroker(client);
       },
     };
   },
 };
-
-function readAuthority(file: string, setting: string): Buffer {
-  try {
-    return readFileSync(file);
-  } catch (error) {
-    throw new UsageError(`${setting}.carrierMqtt.caFile: ${messageOf(error)}`);
-  }
-}

@@ -3,8 +3,9 @@ import { Fault } from '@thalweg/protocols';
 import { secret } from '@thalweg/runtime';
 import { z } from 'zod';
 import type { Transport } from '../../transport.ts';
+import { isSameSecret } from '../messages/doorkeeper.ts';
 import { type Notice, parseJson, readOneNet } from './notice.ts';
-import { isSame, type Platform, pushOptions, servePushes } from './push-server.ts';
+import { type Platform, pushOptions, servePushes } from './push-server.ts';
 
 const options = pushOptions.extend({
   aesKey: secret
@@ -26,7 +27,7 @@ export function oneNetPlatform(token: string, aesKey: string | undefined): Platf
   function isSigned(signature: string, nonce: string, message: string): boolean {
     const expected = createHash('md5').update(`${token}${nonce}${message}`).digest('base64');
     // A plus sign that was not escaped arrives as a space.
-    return isSame(signature.replaceAll(' ', '+'), expected);
+    return isSameSecret(signature.replaceAll(' ', '+'), expected);
   }
 
   return {

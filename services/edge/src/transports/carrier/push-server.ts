@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import {
@@ -37,11 +36,6 @@ export interface Platform {
   /** The text to answer a GET with, by which the platform tests the address. */
   greet(push: Push): string | undefined;
   read(push: Push): Notice[] | undefined;
-}
-
-export function isSame(given: string | null | undefined, expected: string): boolean {
-  const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-  return typeof given === 'string' && timingSafeEqual(digest(given), digest(expected));
 }
 
 /** Status 200 lets the platform forget a push, so it waits until the push is durable. */

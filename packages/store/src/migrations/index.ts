@@ -8,6 +8,7 @@ import stations from './007-stations.sql?raw';
 import commands from './008-commands.sql?raw';
 import tstp from './010-tstp.sql?raw';
 import exportSinks from './011-export-sinks.sql?raw';
+import geohazardRates from './020-geohazard-rates.sql?raw';
 import meterSteps from './025-meter-steps.sql?raw';
 import consumption from './026-consumption.sql?raw';
 import hearings from './030-hearings.sql?raw';
@@ -32,4 +33,5 @@ export const MIGRATIONS: Readonly<Record<string, string>> = {
   '010-tstp': tstp,
   '011-export-sinks': exportSinks,
   '040-alerts': alerts,
+  '020-geohazard-rates': geohazardRates,
 };

@@ -73,6 +73,14 @@ export const DEMO_FLEETS: readonly DemoFleet[] = [
     first: 3,
     names: ['西山电厂 Xishan'],
   },
+  {
+    protocol: 'geohazard',
+    transport: 'mqtt',
+    first: 520_301,
+    secrets: { key: 'demo-key-of-the-slopes' },
+    names: ['老鹰岩滑坡 Laoyingyan', '黄泥沟 Huangnigou'],
+  },
+  { protocol: 'geohazard', transport: 'coap', first: 520_311, names: ['滚石坡 Gunshipo'] },
   { protocol: 'slz388', transport: 'tcp', first: 1, names: ['上游分中心 Upstream centre'] },
   {
     protocol: 'alert2',

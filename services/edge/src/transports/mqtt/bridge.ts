@@ -1,21 +1,16 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { connect, isIP } from 'node:net';
-import { connect as connectTls } from 'node:tls';
 import { Fault, type MqttBinding, matchRoute, mqttBindingOf, routeFor } from '@thalweg/protocols';
-import { messageOf, type Service, UsageError, within } from '@thalweg/runtime';
+import { messageOf, type Service } from '@thalweg/runtime';
 import { LRUCache } from 'lru-cache';
-import { type IPublishPacket, MqttClient } from 'mqtt';
+import type { IPublishPacket, MqttClient } from 'mqtt';
 import type { Reception } from '../../reception.ts';
 import { Doorkeeper, GATEWAY } from '../messages/doorkeeper.ts';
 import type { Downlink, Mailbox, Origin, Postman } from '../messages/mailbox.ts';
 import { Mailroom } from '../messages/mailroom.ts';
 import type { ClientOptions } from './client.ts';
+import { connectToBroker, leaveBroker } from './outside-broker.ts';
 import { topicOf } from './topics.ts';
-import { Valve } from './valve.ts';
 
-const RECONNECT_MS = 1000;
-const STOP_WAIT_MS = 2000;
 /** In a SUBACK. */
 const FAILURE = 0x80;
 
@@ -33,31 +28,21 @@ export class Bridge implements Service, Postman {
     private readonly reception: Reception,
     private readonly options: ClientOptions,
   ) {
-    const { listener, core } = reception;
+    const { listener } = reception;
     const url = new URL(options.url);
     this.binding = mqttBindingOf(listener.protocol);
     this.mailroom = new Mailroom(reception, new Doorkeeper(reception, undefined), this);
     this.origin = { host: url.hostname, peer: url.host };
 
-    const ca = this.readAuthority();
-    this.client = new MqttClient(() => this.dial(url, ca), {
-      clientId: options.clientId ?? `thalweg-${core.edgeId}-${listener.name}`,
-      username: options.username,
-      password: options.password,
-      clean: false,
-      resubscribe: false,
-      reconnectPeriod: RECONNECT_MS,
-      reconnectOnConnackError: true,
-    });
+    this.client = connectToBroker(reception, options);
     this.client.handleMessage = (packet, done) => this.handle(packet, done);
     this.client.on('connect', () => this.subscribe());
     this.client.on('error', (error) => this.complain(messageOf(error)));
     this.client.on('offline', () => this.loseTouch());
   }
 
-  async stop(): Promise<void> {
-    const ending = this.client.endAsync(!this.client.connected);
-    await within(STOP_WAIT_MS, 'leaving', ending).catch(() => this.client.stream.destroy());
+  stop(): Promise<void> {
+    return leaveBroker(this.client);
   }
 
   reaches(): boolean {
@@ -76,22 +61,6 @@ export class Bridge implements Service, Postman {
     }
     this.mailroom.noteSent(downlink, mailbox);
     this.client.publish(topic, downlink.bytes, { qos: this.binding.qos ?? 1 }, () => {});
-  }
-
-  /**
-   * The library acknowledges each message before it reads the next. Holding back its writes, not
-   * its reading, lets a whole batch become durable at once.
-   */
-  private dial(url: URL, ca: Buffer | undefined): Valve {
-    const host = url.hostname.replace(/^\[|\]$/g, '');
-    const servername = isIP(host) ? undefined : host;
-    const socket =
-      url.protocol === 'mqtts:'
-        ? connectTls({ host, port: Number(url.port || 8883), ca, servername })
-        : connect({ host, port: Number(url.port || 1883) });
-
-    const { outbox } = this.reception.core;
-    return new Valve(socket.setNoDelay(), { release: (write) => outbox.afterDurable(write) });
   }
 
   /** QoS 1 even where devices use 2: at 2 the library would acknowledge before it hands over. */
@@ -152,15 +121,6 @@ export class Bridge implements Service, Postman {
     if (count > 1) this.echoes.set(echo, count - 1);
     else this.echoes.delete(echo);
     return count > 0;
-  }
-
-  private readAuthority(): Buffer | undefined {
-    const { caFile } = this.options;
-    try {
-      return caFile === undefined ? undefined : readFileSync(caFile);
-    } catch (error) {
-      throw new UsageError(`${this.reception.setting}.mqttClient.caFile: ${messageOf(error)}`);
-    }
   }
 
   /** Once, not at every try. */

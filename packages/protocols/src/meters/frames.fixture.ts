@@ -43,7 +43,7 @@ export const propertiesOf = ({ event }) =>
 
 /** What the frame inspector shows of a frame, and how many bytes it leaves without a name. */
 export function inspect(protocol, frame: Buffer, options = {}) {
-  const message = { id: '', network: '', station: '', received_at: 0, bytes: frame };
+  const message = { id: '', network: '', station: '', transport: '', received_at: 0, bytes: frame };
   const profile = profileOf(protocol, options);
   const { layers } = explain(frame, () => decodeMessage(protocol, message, () => profile));
 

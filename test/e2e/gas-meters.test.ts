@@ -66,6 +66,12 @@ test('a sleeping meter gets its commands at its next wake, and overlapping days 
   ]);
 });
 
+test('a valve command waits two days for its meter, where one for a gate waits ten minutes', async () => {
+  const minutesOf = ({ expires_at }) => (Date.parse(expires_at) - Date.now()) / 60_000;
+  expect(minutesOf(await thalweg.command('qzy/7', 'shut-valve'))).toBeGreaterThan(47 * 60);
+  expect(minutesOf(await thalweg.command('sl651/7', 'erase-data'))).toBeLessThanOrEqual(10);
+});
+
 test('a wrong key gives a dead letter, and no reading', async () => {
   const { station, rows } = await meter(2, { secrets: { key: 'not the real key' } });
   const report = station.report().catch((error) => error.message);

@@ -77,7 +77,8 @@ export class CommandDesk {
 
     const shown = JSON.stringify(masked(order.arguments, definition));
     const isWhole = shown === JSON.stringify(order.arguments);
-    const expiresInS = order.expiresInS ?? DEFAULT_EXPIRY_S[hazardous ? 'hazardous' : 'other'];
+    const isUrgent = hazardous && !this.protocolOf(order).sleeps;
+    const expiresInS = order.expiresInS ?? DEFAULT_EXPIRY_S[isUrgent ? 'hazardous' : 'other'];
     const request = {
       protocol: this.protocolOf(order).name,
       name,

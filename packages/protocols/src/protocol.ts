@@ -30,6 +30,8 @@ export interface Protocol<
   /** The default port and transports of its listener. */
   port: number;
   transports: readonly string[];
+  /** Its devices wake about once a day, so even a hazardous command must wait that long. */
+  sleeps?: boolean;
   /** By transport, for those that cannot share `port`. */
   ports?: Readonly<Record<string, number>>;
   /** How it uses the transports that have topics or paths. Without one, it takes their defaults. */

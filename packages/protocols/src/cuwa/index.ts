@@ -14,6 +14,7 @@ export const cuwa: Protocol<Settings, MeterEvent> = {
   title: 'T/CUWA, NB-IoT water meters (NB-IoT 水表数据传输通信协议), draft',
   port: 5702,
   transports: ['tcp', 'udp', 'coap'],
+  sleeps: true,
   ports: { coap: 5712 },
   bindings: { senderOf: (payload) => stationOf(payload) },
   settings,

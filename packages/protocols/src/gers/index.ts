@@ -18,6 +18,7 @@ export const gers: Protocol<Settings, MeterEvent> = {
   title: 'T/GERS, remote water meters over UDP and CoAP (远传水表通讯协议), draft of 2024-10-07',
   port: 5701,
   transports: ['udp', 'coap'],
+  sleeps: true,
   ports: { coap: 5711 },
   bindings: {
     senderOf: (payload) =>

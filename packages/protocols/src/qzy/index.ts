@@ -14,6 +14,7 @@ export const qzy: Protocol<Settings, MeterEvent> = {
   title: 'Q/ZY J0001-2024, gas meters (物联网燃气表管理平台通信协议)',
   port: 5705,
   transports: ['tcp'],
+  sleeps: true,
   ports: { coap: 5715 },
   bindings: { senderOf },
   settings,

@@ -15,6 +15,7 @@ export const viewshine: Protocol<Settings, MeterEvent> = {
   port: 5703,
   ports: { coap: 5713 },
   transports: ['udp', 'tcp', 'coap'],
+  sleeps: true,
   bindings: { senderOf },
   settings,
   secrets: keySecrets,

@@ -45,7 +45,7 @@ const order = z.strictObject({
     .min(1)
     .max(MAX_EXPIRY_S)
     .optional()
-    .describe('By default 2 days; 10 minutes if hazardous.'),
+    .describe('By default 2 days; 10 minutes if hazardous, unless it is for a sleeping meter.'),
   id: z
     .uuid()
     .toLowerCase()

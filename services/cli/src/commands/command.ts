@@ -70,7 +70,7 @@ export function addCommandCommand(program: Command): void {
     .option('--confirm', 'yes, it may move or erase something')
     .option(
       '--expires-in <seconds>',
-      'default: 2 days, or 10 minutes if it needs --confirm',
+      'default: 2 days, or 10 minutes if it needs --confirm and is not for a sleeping meter',
       atLeast(1),
     )
     .addHelpText('after', EXAMPLES)

@@ -19,6 +19,8 @@ export interface DeviceOptions<Settings> {
   secrets?: Secrets;
   /** A variant of the device, such as `ascii`. */
   variant?: string;
+  /** How it will reach the centre, for a protocol whose messages depend on that. */
+  transport?: string;
 }
 
 /** What a device does on receiving a frame. */

@@ -27,7 +27,10 @@ export class SimulatedStation {
   private isClosed = false;
 
   constructor(readonly options: StationOptions) {
-    this.device = options.protocol.createDevice(options);
+    this.device = options.protocol.createDevice({
+      ...options,
+      transport: options.target.transport,
+    });
   }
 
   /** Resolves when the centre has confirmed the report. One report at a time. */

@@ -2,13 +2,13 @@ import { type HydroEvent, type Micros, type RawMessage, SECOND } from '@thalweg/
 import { answerOf } from '../answer.ts';
 import { hexOf } from '../bytes/hex.ts';
 import { hydroEvent } from '../event.ts';
-import { Fault } from '../fault.ts';
-import type { Command, Outcome, Peer, Received } from '../protocol.ts';
+import type { Command, Received } from '../protocol.ts';
 import { BodyWriter } from './body-writer.ts';
 import type { Sender } from './dialect.ts';
 import type { Downlink } from './downlink.ts';
 import { type Address, Control, type Frame, sendFrame } from './frame.ts';
 import { Func } from './functions.ts';
+import { OpenCommands } from './open-commands.ts';
 
 /** 6.3.2.3. Only a command that changes nothing is ever sent again. */
 const SENDS_OF_A_QUERY = 3;
@@ -31,25 +31,12 @@ interface Open {
 export type DecodeReply = (reply: RawMessage, event: HydroEvent) => void;
 
 /** Mode M4 (6.3.1.2): the centre asks, and the station replies with the same function. */
-export class Queries {
-  private readonly open = new Map<string, Open>();
-
-  constructor(private readonly peer: Peer) {}
-
-  get deadline(): Micros {
-    return Math.min(...[...this.open.values()].map(({ deadline }) => deadline));
-  }
-
-  isOpenFor(station: string): boolean {
-    return this.open.has(station);
-  }
-
+export class Queries extends OpenCommands<Open> {
   /** `address` is the one that the station last used. */
   start(command: Command, address: Address, sender: Sender, now: Micros): void {
     const downlink = sender.dialect.commands[command.name] as Downlink;
     const records = new Set<string>();
     const open = { command, downlink, address, sender, sends: 0, deadline: 0, records };
-    this.open.set(command.station, open);
 
     // Until the station uses it, either password may be the one in force (6.6.4.23).
     if (downlink.function === Func.setPassword && sender.secrets.password !== undefined) {
@@ -60,12 +47,7 @@ export class Queries {
       this.peer.rotate(command.station, passwords);
     }
 
-    try {
-      this.send(open, now);
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      this.settle(open, { state: 'failed', reason: error.message });
-    }
+    this.begin(open, () => this.send(open, now));
   }
 
   /** Puts off the deadline: a packet of the reply has come. */
@@ -141,10 +123,5 @@ export class Queries {
     const { downlink, answer } = open;
     if (answer) this.settle(open, { state: 'answered', answer });
     else this.settle(open, { state: downlink.effect === 'read' ? 'failed' : 'unknown', reason });
-  }
-
-  private settle({ command }: Open, outcome: Outcome): void {
-    this.open.delete(command.station);
-    this.peer.settle(command, outcome);
   }
 }

@@ -1,8 +1,9 @@
 import { type Micros, SECOND } from '@thalweg/schemas';
 import { ByteReader } from '../bytes/reader.ts';
 import { Fault } from '../fault.ts';
-import type { Command, Outcome, Peer } from '../protocol.ts';
+import type { Command } from '../protocol.ts';
 import { type Address, bodyOf, Control, type Frame, sendFrame } from '../sl651/frame.ts';
+import { OpenCommands } from '../sl651/open-commands.ts';
 import {
   CAUSES,
   type ControlBody,
@@ -31,19 +32,7 @@ interface Open {
  * 6.5.2: select, check back, execute. Nothing is executed unless the station has repeated exactly
  * what was selected, and no frame is ever sent again.
  */
-export class Controls {
-  private readonly open = new Map<string, Open>();
-
-  constructor(private readonly peer: Peer) {}
-
-  get deadline(): Micros {
-    return Math.min(...[...this.open.values()].map(({ deadline }) => deadline));
-  }
-
-  isOpenFor(station: string): boolean {
-    return this.open.has(station);
-  }
-
+export class Controls extends OpenCommands<Open> {
   start(
     command: Command,
     definition: ControlCommand,
@@ -59,14 +48,8 @@ export class Controls {
       stage: 'selected',
       deadline: now + settings.answerWaitS * SECOND,
     };
-    this.open.set(command.station, open);
 
-    try {
-      this.send(open, CAUSES.control, true);
-    } catch (error) {
-      if (!(error instanceof Fault)) throw error;
-      this.settle(open, { state: 'failed', reason: error.message });
-    }
+    this.begin(open, () => this.send(open, CAUSES.control, true));
   }
 
   /** Takes a control message from a station. */
@@ -161,11 +144,6 @@ export class Controls {
       { ...address, isUplink: false, function: form.function, end: Control.ENQ },
       body,
     );
-  }
-
-  private settle({ command }: Open, outcome: Outcome): void {
-    this.open.delete(command.station);
-    this.peer.settle(command, outcome);
   }
 }
 

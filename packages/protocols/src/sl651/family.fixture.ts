@@ -44,7 +44,15 @@ export function inspect(protocol: Protocol, frames: Buffer[], options = {}) {
 /** A simulated station and a link, which pass each other's frames until both are silent. */
 export function connect(protocol: Protocol, { variant = undefined, site = SITE, ...options } = {}) {
   const { settings, secrets } = profileOf(protocol, options);
-  const device = protocol.createDevice({ station: STATION, site, settings, secrets, variant });
+  const transport = variant === 'mqtt' ? variant : 'tcp';
+  const device = protocol.createDevice({
+    station: STATION,
+    site,
+    settings,
+    secrets,
+    variant,
+    transport,
+  });
   const talk = converse(protocol, options);
   const steps = [];
   let passed = 0;

@@ -73,14 +73,16 @@ export function readBareUplink(
   return frameOf(bytes, { carrier, encoding, isUplink: true, end: Control.ETX }, station, func);
 }
 
-/** For the simulated station. */
+/** Undefined unless the route is a downlink's. */
 export function readBareDownlink(
   bytes: Buffer,
   route: string,
   encoding: Encoding,
-  carrier: Carrier,
-): Frame {
-  const [, station = '', , func = ''] = DOWNLINK_ROUTE.exec(route) ?? [];
+): Frame | undefined {
+  const [, station = '', centre = '', func] = DOWNLINK_ROUTE.exec(route) ?? [];
+  if (!func) return undefined;
+
+  const carrier = new BareBody(centre, station, true);
   const end = isCommand(Number.parseInt(func, 16), bytes) ? Control.ENQ : Control.EOT;
   return frameOf(bytes, { carrier, encoding, isUplink: false, end }, station, func);
 }

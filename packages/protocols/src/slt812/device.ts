@@ -1,13 +1,14 @@
 import type { Micros } from '@thalweg/schemas';
 import { ByteReader } from '../bytes/reader.ts';
 import type { DeviceOptions, DeviceStep } from '../device.ts';
+import { Fault } from '../fault.ts';
 import { Sl651Device, type Wire } from '../sl651/device.ts';
 import { ANSWERS, addressed, readParameters, setParameters } from '../sl651/device-answers.ts';
 import { type Model, RIVER_STATION } from '../sl651/device-model.ts';
 import { bodyOf, buildFrame, Control, type Frame, type FrameFields } from '../sl651/frame.ts';
 import { Func } from '../sl651/functions.ts';
 import { writeGates, writeSwitches } from '../sl651/switches.ts';
-import { BareBody, readBareDownlink } from './bare-body.ts';
+import { BareBody, BINDINGS, readBareDownlink } from './bare-body.ts';
 import {
   CAUSES,
   type ControlBody,
@@ -72,16 +73,16 @@ class RoutedBody extends BareBody {
   }
 }
 
-function wireOf({ station, settings, variant }: DeviceOptions<Settings>): Wire {
-  if (variant === 'bare') {
+function wireOf({ station, settings, variant, transport = '' }: DeviceOptions<Settings>): Wire {
+  if (transport in BINDINGS) {
     const carrier = new RoutedBody('01', station, true);
-    const read = (bytes: Buffer, route?: string): Frame =>
-      readBareDownlink(
-        bytes,
-        route?.startsWith(station) ? route : carrier.lastRouteDown,
-        settings.payloadEncoding,
-        carrier,
-      );
+    const read = (bytes: Buffer, route = ''): Frame => {
+      const topic = transport === 'mqtt' ? route : carrier.lastRouteDown;
+      const frame = readBareDownlink(bytes, topic, settings.payloadEncoding);
+      if (!frame)
+        throw new Fault('slt812.route', `expected the topic of a downlink, found ${topic}`);
+      return { ...frame, carrier };
+    };
     return { carrier, read, packetBytes: Number.POSITIVE_INFINITY };
   }
 
@@ -93,8 +94,8 @@ function wireOf({ station, settings, variant }: DeviceOptions<Settings>): Wire {
 }
 
 /**
- * A sluice with a river gauge. Its variants are `ascii`, `format-2`, and `bare` for the bodies
- * without frames of MQTT, CoAP and HTTP.
+ * A sluice with a river gauge. Its variants are `ascii` and `format-2`. Over MQTT, CoAP and HTTP
+ * it sends bodies without frames.
  */
 export class Slt812Device extends Sl651Device {
   private readonly settings: Settings;
@@ -106,7 +107,7 @@ export class Slt812Device extends Sl651Device {
     const { settings, variant } = options;
     const wire = wireOf(options);
     const plant: Plant = new Map();
-    const encoding = variant === 'bare' ? settings.payloadEncoding : variant;
+    const encoding = wire.carrier instanceof BareBody ? settings.payloadEncoding : variant;
     const model = { ...sluiceStation(plant, settings), isHexOnly: wire.carrier instanceof Format2 };
 
     super({ ...options, variant: encoding }, dialectOf(settings, wire.carrier), model, wire);

@@ -217,6 +217,11 @@ describe('bare bodies', () => {
     ]);
   });
 
+  test("on a downlink's topic are only counted", () => {
+    const talk = publish(bytes(CONFIRMATION), { route: `${STATION}/2/32` });
+    expect([talk.calls, talk.counted]).toEqual([[], ['downlink']]);
+  });
+
   test('may be ASCII', () => {
     const options = { settings: { payloadEncoding: 'ascii' } };
     const talk = publish(
@@ -292,8 +297,8 @@ describe.each([
   ],
   ['format-2', {}],
   ['format-2', { lowByteFirst: 'body', lengthBytes: 2 }],
-  ['bare', {}],
-  ['bare', { payloadEncoding: 'ascii' }],
+  ['mqtt', {}],
+  ['mqtt', { payloadEncoding: 'ascii' }],
 ])('the simulated station, %s with %j', (variant, settings) => {
   test('reports', () => {
     const station = connect(slt812, { variant, settings });
@@ -309,7 +314,7 @@ describe.each([
   test('obeys every command', () => {
     const station = connect(slt812, { variant, settings });
     const names = Object.keys(slt812.commands).filter(
-      (name) => variant !== 'bare' || name !== 'set-password',
+      (name) => variant !== 'mqtt' || name !== 'set-password',
     );
     const answers = Object.fromEntries(
       names.map((name) => [name, station.command(name, ARGUMENTS[name]).answer]),

@@ -8,7 +8,7 @@ import type { Sender } from '../sl651/dialect.ts';
 import { Id } from '../sl651/elements.ts';
 import type { Address, Frame, Packet } from '../sl651/frame.ts';
 import { Sl651Link } from '../sl651/link.ts';
-import { readBareUplink } from './bare-body.ts';
+import { readBareDownlink, readBareUplink } from './bare-body.ts';
 import { CONTROL_COMMANDS } from './control-commands.ts';
 import { Controls } from './controls.ts';
 import { decode } from './decode.ts';
@@ -101,6 +101,10 @@ export class Slt812Link extends Sl651Link<Settings> {
 
 function read(bytes: Buffer, peer: Peer<Settings>, envelope?: Envelope): Frame | Fault {
   if (!envelope?.route) return new Frames(peer.settings).read(bytes);
+
+  // An outside broker also passes on what other centres send to the station.
+  const downlink = readBareDownlink(bytes, envelope.route, 'hex');
+  if (downlink) return downlink;
 
   const takesCommands = envelope.transport.startsWith('mqtt');
   const frame = readBareUplink(bytes, envelope.route, 'hex', takesCommands);

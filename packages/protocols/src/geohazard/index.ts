@@ -10,6 +10,9 @@ import { WHITE_SPACE } from './json.ts';
 import { GeohazardLink } from './link.ts';
 import { parseDevice, type Settings, secrets, settings } from './settings.ts';
 
+/** An editor may put it before a log of payloads. */
+const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+
 export const geohazard: Protocol<Settings, HydroEvent> = {
   name: 'geohazard',
   title: 'DZ/T geohazard monitoring, approval draft (地质灾害监测数据通信技术要求)',
@@ -24,7 +27,7 @@ export const geohazard: Protocol<Settings, HydroEvent> = {
   parseStation: parseDevice,
   frameFormat: ({ modemBytes }) => ({
     protocol: 'geohazard',
-    fillers: [...WHITE_SPACE.map((byte) => [byte]), ...modemBytes],
+    fillers: [...WHITE_SPACE.map((byte) => [byte]), BYTE_ORDER_MARK, ...modemBytes],
     sizeAt: frameSizeAt,
     check: checkFrame,
   }),

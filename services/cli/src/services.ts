@@ -100,6 +100,8 @@ const exporter: ServiceDefinition = {
       log: await platform.log(),
       store: await platform.store(),
       tokens: await platform.tokens(),
+      registry: await platform.loadedRegistry(),
+      directory: platform.data,
       logger: platform.logger.child({ service: 'exporter' }),
     }),
 };

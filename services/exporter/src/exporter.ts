@@ -4,6 +4,8 @@ import { BtsTarget } from './sinks/bts-target.ts';
 import { btsSinkSettings, tstpSinkSettings } from './sinks/settings.ts';
 import { type SinkParts, startSink } from './sinks/sink.ts';
 import { TstpTarget } from './sinks/tstp-target.ts';
+import { type ExchangeParts, startExchange } from './slz388/exchange.ts';
+import { partnerSettings } from './slz388/settings.ts';
 import { type TstpParts, TstpServer } from './tstp/server.ts';
 import { tstpSettings } from './tstp/settings.ts';
 
@@ -15,6 +17,7 @@ export const exporterSections = {
   tstp: tstpSettings.prefault({}),
   tstpSinks: z.record(sinkName, tstpSinkSettings).default({}),
   btsSinks: z.record(sinkName, btsSinkSettings).default({}),
+  slz388Partners: z.record(sinkName, partnerSettings).default({}),
 };
 
 export type ExporterSettings = z.output<z.ZodObject<typeof exporterSections>>;
@@ -25,7 +28,7 @@ export interface Exporter extends Service {
 
 export async function startExporter(
   settings: ExporterSettings,
-  parts: TstpParts & SinkParts,
+  parts: TstpParts & SinkParts & ExchangeParts,
 ): Promise<Exporter> {
   const { store, logger } = parts;
   const server = settings.tstp.enabled ? await TstpServer.start(settings.tstp, parts) : undefined;
@@ -38,6 +41,9 @@ export async function startExporter(
       startSink(`bts.${name}`, sink, new BtsTarget(sink, store, logger), parts),
     ),
   ];
+  for (const [name, partner] of Object.entries(settings.slz388Partners)) {
+    sinks.push(await startExchange(name, partner, parts));
+  }
 
   return {
     endpoints: server ? [{ listener: 'tstp', ...server.endpoint }] : [],

@@ -22,6 +22,7 @@ const HOUR_OF_DAY: Range = {
   expected: 'a whole hour from 0 to 23',
   has: (value) => Number.isInteger(value) && value >= 0 && value < 24,
 };
+const TIME_OF_DAY: Range = { expected: '0 to 24', has: (value) => value >= 0 && value <= 24 };
 /** The views look no further back than this. */
 const UP_TO_A_WEEK: Range = {
   expected: 'more than 0 and up to 168 hours',
@@ -53,6 +54,10 @@ export const THRESHOLDS = {
   silent_after_s: threshold('s', 'Longest silence; 0 for no alert', '失联时限', NOT_NEGATIVE),
   day_start_h: threshold('h', 'Start of the hydrological day', '日起始时间', HOUR_OF_DAY),
   backfill: threshold('1', 'Whether to ask the station for missing data', '自动补数', SWITCH),
+  register_capacity: threshold('m3', "Where a meter's registers roll over", '表计量程', POSITIVE),
+  flow_max: threshold('m3/h', 'Greatest flow through a meter', '最大流量', POSITIVE),
+  night_from_h: threshold('h', "Start of a meter's night", '夜间起始时间', TIME_OF_DAY),
+  night_to_h: threshold('h', "End of a meter's night", '夜间结束时间', TIME_OF_DAY),
 };
 
 /** Each follows the name of a quantity and a dot, as in `stage.max`. */

@@ -69,9 +69,11 @@ function readContent(frame: Frame, readings: Readings, arrival: Micros): void {
   if (code !== undefined) readReply(frame.function, code, readings, arrival);
   else if (isReport(frame.function)) readReport(readings);
   else if (isHistory(frame.function)) readHistory(readings, arrival);
-  else if (frame.function === Func.register)
+  else if (frame.function === Func.register) {
     report.property('iccid', arrival, body.named('ICCID', body.hex(10)));
-  else throw unknownFunction(frame.function);
+  } else {
+    throw unknownFunction(frame.function);
+  }
 }
 
 function readReply(func: number, code: string, { body, report }: Readings, arrival: Micros): void {

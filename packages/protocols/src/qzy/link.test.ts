@@ -296,8 +296,9 @@ describe('commands', () => {
     const outcomes = Object.fromEntries(
       ORDERS.map(([name, args]) => [name, pair.command(name, args)]),
     );
-    for (const { state, answer } of Object.values(outcomes))
+    for (const { state, answer } of Object.values(outcomes)) {
       expect([state, answer?.fault]).toEqual(['answered', undefined]);
+    }
     expect(outcomes['read-tariff'].answer.tariff).toMatchObject({ version: 2, price_2: '2.830' });
     expect(outcomes['read-alarms'].answer.alarms.on.reverse_flow).toBe(false);
     expect(outcomes['query-history'].answer).toMatchObject({ frames: 3, missing_frames: 0 });

@@ -32,8 +32,9 @@ export class Readings {
 
   /** The register, which a corrected meter has twice. Returns the one at working conditions. */
   registers(code: string, time: Micros): Decimal | null {
-    if (this.isCorrected)
+    if (this.isCorrected) {
       this.keep(`${code}_standard`, 'volume_standard', time, this.body.amount());
+    }
     const working = this.body.amount();
     this.keep(code, 'volume_forward', time, working);
     return working;

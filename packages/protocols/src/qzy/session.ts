@@ -208,8 +208,9 @@ export class QzySession extends Sleeper<Settings, Asked> {
   private noteHistory(asked: Asked, { frame, opened }: Uplink, answer: Answer, now: Micros): void {
     const summary = summarise(frame.function, opened.content, this.profile.settings);
     const { isLast = true, frameNumber = 0 } = summary ?? {};
-    if (!asked.frameNumbers.has(frameNumber))
+    if (!asked.frameNumbers.has(frameNumber)) {
       asked.readingCount += Number(answer.reading_count ?? 0);
+    }
     asked.frameNumbers.add(frameNumber);
     if (!isLast) {
       this.open.extend(this.answerDeadline(now));

@@ -135,8 +135,9 @@ test.each([
 
 test('the ledger stays small, and refuses a serial that it has forgotten', () => {
   const notes = {};
-  for (let number = 1; number <= 60; number++)
+  for (let number = 1; number <= 60; number++) {
     answer(topUp(wake(notes, number - 1, 100 * (number - 1)), order(number)), '0000', number);
+  }
 
   expect(JSON.parse(notes['top-ups']).orders).toHaveLength(50);
   expect(topUp(wake(notes, 60, 6000), order(10)).outcomes).toMatchObject([{ state: 'failed' }]);
@@ -183,8 +184,9 @@ test('whatever is lost or stale, each order ends up credited exactly once', () =
     // A stale report can leave an order unknown for good, but never credits it twice.
     expect(device.meter.bought / 10_000).toBeGreaterThanOrEqual(sumOf('answered'));
     expect(device.meter.bought / 10_000).toBeLessThanOrEqual(sumOf('answered', 'unknown'));
-    if (!attempts.some(({ isStale }) => isStale))
+    if (!attempts.some(({ isStale }) => isStale)) {
       expect([sumOf('answered'), device.meter.bought]).toEqual([237, 2_370_000]);
+    }
   });
   fc.assert(property, { seed: 5073, numRuns: 400 });
 });

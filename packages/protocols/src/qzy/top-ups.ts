@@ -56,8 +56,9 @@ export class TopUps {
 
   static of(peer: Pick<Peer, 'note' | 'recall'>, station: string): TopUps | Fault {
     const text = peer.recall(station, NOTE);
-    if (text === undefined)
+    if (text === undefined) {
       return new TopUps(peer, station, { version: 1, forgotten: '', orders: [] });
+    }
 
     const book = parseNote(text, ledger);
     if (book) return new TopUps(peer, station, book);

@@ -20,8 +20,9 @@ export function decode(
 ): void {
   requireOneFrame(frameFormat(settings), bytes);
   const frame = readFrame(bytes);
-  if (!frame.isUplink)
+  if (!frame.isUplink) {
     throw new Fault('viewshine.direction', 'expected an uplink, found a downlink');
+  }
   if (frame.isEncrypted) {
     const reason = 'expected a plain frame, found one whose cipher the protocol does not define';
     throw new Fault('viewshine.encrypted', `${reason}. It is kept for replay`);

@@ -77,16 +77,18 @@ export function storedRecord(
   if (archive === ARCHIVES['day-of-differences']) {
     const day = meter.midnight(now, ago + 1);
     const values = meter.differences(day, FREEZE_INTERVAL, 48);
-    if (settings.midnightSlot === 'day-total')
+    if (settings.midnightSlot === 'day-total') {
       values.unshift(...meter.differences(day - DAY, DAY, 1));
+    }
     out.date(3, day);
     for (const litres of values.slice(0, 48)) out.uint(2, litres % 2 ** 16);
   } else if (archive === ARCHIVES['hour-of-differences']) {
     const start = (Math.floor(now / HOUR) - ago - 1) * HOUR;
     const { month, day, hour } = calendarOf(start, settings.timeZone);
     out.u8(12).pairs([month, day, hour]);
-    for (const litres of meter.differences(start, 5 * MINUTE, 12))
+    for (const litres of meter.differences(start, 5 * MINUTE, 12)) {
       out.int(4, litres).int(4, 12 * litres);
+    }
   } else {
     const isMonthly = archive === ARCHIVES.monthly || archive === ARCHIVES['fine-monthly'];
     const time = isMonthly ? meter.monthStart(now, ago) : meter.midnight(now, ago);

@@ -69,8 +69,9 @@ export class WaterMeter {
     this.writeRecord(out.date(5, month), month).date(5, this.midnight(time, 4));
     for (let ago = 4; ago >= 0; ago--) this.writeRecord(out, this.midnight(time, ago));
 
-    for (const { id } of [MEASURED.battery, MEASURED.signal, MEASURED.status])
+    for (const { id } of [MEASURED.battery, MEASURED.signal, MEASURED.status]) {
       this.writeItem(out, id, time);
+    }
     out.uint(2, 0).u8(0);
     if (size >= REPORT_BYTES['v1.01']) out.uint(2, FREEZE_INTERVAL / MINUTE);
     if (size >= REPORT_BYTES['v1.1']) out.int(2, 300).int(2, 200);

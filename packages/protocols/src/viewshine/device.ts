@@ -168,8 +168,9 @@ export class ViewshineDevice implements Device {
       return [this.uplink(Func.upgrade, Id.upgrade, Buffer.of(code, 0))];
     };
 
-    if (id === Id.upgrade && !this.download?.offer.equals(data))
+    if (id === Id.upgrade && !this.download?.offer.equals(data)) {
       this.download = new Download(Buffer.from(data));
+    }
     const { download, meter } = this;
     if (!download || (id === Id.firmware && !download.take(data))) return [];
 

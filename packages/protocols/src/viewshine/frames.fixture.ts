@@ -68,3 +68,14 @@ export function reportData({
 export function report({ frame = {}, ...fields } = {}) {
   return uplink('81', 'C003', reportData(fields), frame);
 }
+
+/** A reply to a read, with no error. */
+export const reply = (id, data) => uplink('82', id, `0000 ${data}`);
+
+/** Three freezes, of which the last is erased memory. */
+export const RECORDS = 'E8030000 00000000 D0070000 00000000 FFFFFFFF FFFFFFFF';
+/** Two entries of 5.21. */
+export const LOG =
+  '02 0100 00 0D04 0000000000000000 260630120000 0200 05 0682 E803000000000000 260629080000';
+/** Items 1 to 21 of 5.19. */
+export const BOARD = `01 100E 100E 01 01 00 01 01 00000000 02 100E ${'31'.repeat(50)} 14 ${'30'.repeat(16)} 01 01 00 00 00`;

@@ -29,8 +29,9 @@ function readEntry(readings: Readings): Record<string, unknown> {
 
   const event = LOG_EVENTS[code];
   const time = local === undefined ? undefined : readings.utc(local);
-  if (event?.alarm && time !== undefined)
+  if (event?.alarm && time !== undefined) {
     report.alarm(event.alarm.name, code, time, event.alarm.active);
+  }
 
   return {
     index,

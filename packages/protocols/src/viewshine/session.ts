@@ -106,9 +106,11 @@ export class ViewshineSession extends Sleeper<Settings, Asked> {
     const { served, bytes } = this.upgrade?.summary ?? {};
     this.leaveUpgrade();
 
-    if (bytes !== undefined)
+    if (bytes !== undefined) {
       super.abandon(`${reason}, after ${served} of ${bytes} bytes. It is resumed at the next wake`);
-    else super.abandon(pages > 0 ? `${reason}, after ${pages} pages, which are stored` : reason);
+    } else {
+      super.abandon(pages > 0 ? `${reason}, after ${pages} pages, which are stored` : reason);
+    }
   }
 
   private register(): void {
@@ -214,8 +216,9 @@ export class ViewshineSession extends Sleeper<Settings, Asked> {
 
     const answer = addPage(asked, this.answerIn(uplink, now));
     if (!frame.hasMore) return { state: 'answered', answer };
-    if (asked.pages >= MAX_PAGES)
+    if (asked.pages >= MAX_PAGES) {
       return { state: 'answered', answer: { ...answer, has_more: true } };
+    }
 
     this.send({ function: Func.readNext, id: request.id, data: NO_DATA });
     this.open.extend(this.answerDeadline(now));

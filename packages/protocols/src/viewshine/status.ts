@@ -56,8 +56,9 @@ function readWord(
 
   for (let bit = 0; word >> bit > 0; bit++) {
     const name = (word >> bit) & 1 ? alarms[bit] : undefined;
-    if (name)
+    if (name) {
       report.alarm(name.endsWith('sensor_fault') ? 'sensor_fault' : name, `${code}.${bit}`, time);
+    }
   }
   return word;
 }

@@ -21,7 +21,8 @@ export const slz388: Protocol<Settings, HydroEvent> = {
 
   // Its network holds the centres, by address, and the stations that they report on, by code.
   parseStation: (text) => (address.safeParse(text).success ? text : sl651.parseStation(text)),
-  sampleStation: (number) => [10, number >> 16, (number >> 8) & 255, number & 255].join('.'),
+  sampleStation: (number) =>
+    [10, (number >> 16) & 255, (number >> 8) & 255, number & 255].join('.'),
 
   frameFormat: ({ senders }) => packetFormat(senders),
   createLink: (peer) => new Slz388Link(peer),

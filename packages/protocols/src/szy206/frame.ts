@@ -49,7 +49,10 @@ export function frameSizeAt(bytes: Buffer, start: number): number {
   const [length, mark, control] = [bytes[start + 1], bytes[start + 2], bytes[start + 3]];
   if (mark !== undefined && mark !== START) return 0;
   if (length === undefined || control === undefined) return OPENING_BYTES + 1;
-  if (length >= headerSize(control)) return OPENING_BYTES + length + CLOSING_BYTES;
+  if (length >= headerSize(control)) {
+    const size = OPENING_BYTES + length + CLOSING_BYTES;
+    return isChance(bytes, start, size) ? 0 : size;
+  }
 
   // In a picture frame L counts kilobytes, and the count of bytes follows the function code.
   const countAt = start + OPENING_BYTES + headerSize(control);
@@ -58,6 +61,17 @@ export function frameSizeAt(bytes: Buffer, start: number): number {
   const count = bytes.readUInt16LE(countAt);
   const isChunk = isPicture(bytes[countAt - 1] as number) && count <= length * KILOBYTE;
   return isChunk ? countAt + 2 + count + CLOSING_BYTES - start : 0;
+}
+
+function checksumOf(bytes: Buffer, start: number, size: number): number {
+  return crc8(bytes, start + OPENING_BYTES, start + size - CLOSING_BYTES);
+}
+
+/** With neither its end nor its checksum, it is no damaged frame but two 68s in other bytes. */
+function isChance(bytes: Buffer, start: number, size: number): boolean {
+  const end = start + size;
+  if (end > bytes.length || bytes[end - 1] === END) return false;
+  return bytes[end - 2] !== checksumOf(bytes, start, size);
 }
 
 export function checkFrame(bytes: Buffer, start: number, size: number): Fault | undefined {
@@ -69,8 +83,7 @@ export function checkFrame(bytes: Buffer, start: number, size: number): Fault | 
   };
 
   return (
-    mismatch('end', END, size - 1) ??
-    mismatch('crc', crc8(bytes, start + OPENING_BYTES, start + size - CLOSING_BYTES), size - 2)
+    mismatch('end', END, size - 1) ?? mismatch('crc', checksumOf(bytes, start, size), size - 2)
   );
 }
 
@@ -117,8 +130,7 @@ export function buildFrame(header: Header, data: Buffer): Buffer {
   }
 
   const frame = Buffer.of(START, length, START, ...checked, ...data, 0, END);
-  const checksumAt = frame.length - CLOSING_BYTES;
-  frame[checksumAt] = crc8(frame, OPENING_BYTES, checksumAt);
+  frame[frame.length - CLOSING_BYTES] = checksumOf(frame, 0, frame.length);
   return frame;
 }
 

@@ -46,6 +46,13 @@ describe('link tests', () => {
   });
 });
 
+test('a run of start bytes is a few dead letters, not one for each', () => {
+  const talk = talkOf(Buffer.alloc(20_000, 0x68), LOGIN).end();
+
+  expect(talk.rejected.length).toBeLessThan(5);
+  expect(talk.counted).toEqual(['login']);
+});
+
 describe('a confirmation', () => {
   test('follows the message, and repeats its frame count and type', () => {
     const talk = talkOf(frame(`92 ${STATION} C0 ${LEVEL} ${WORDS} ${STAMP}`));

@@ -1,15 +1,17 @@
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { frame } from '../../packages/protocols/src/szy206/frames.fixture.ts';
 import { describeSamples } from '../support/needs.ts';
 import { runThalweg } from '../support/program.ts';
+import { atEnd } from '../support/scratch.ts';
 import { startThalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
 import { dial } from '../support/wire.ts';
 
 let thalweg;
 beforeAll(async () => {
-  thalweg = await startThalweg({ listeners: { szy206: {} } });
+  thalweg = await startThalweg({ listeners: { szy206: { transports: ['tcp', 'udp', 'poll'] } } });
 });
 
 const outcomeOf = async (station: string, name: string, args = {}) =>
@@ -99,8 +101,26 @@ test('a station whose edition is only guessed is confirmed in its mode, and sent
   expect(await modem.read(13)).toEqual(frame('32 3201020600 C0 02'));
   expect(await rowsOf('3201020600', 1, 'value')).toEqual([{ value: -1.72 }]);
 
-  await expect(outcomeOf('3201020600', 'query-mode')).rejects.toThrow('has no command');
+  await expect(outcomeOf('3201020600', 'query-mode')).rejects.toThrow('to have the profile');
   expect(modem.heardSoFar()).toHaveLength(0);
+});
+
+test('a station that never calls is called for a command', async () => {
+  const question = frame('32 3201020700 B0');
+  const server = createServer((socket) => {
+    socket.on('error', () => {});
+    socket.on('data', (bytes) => {
+      if (bytes.equals(question)) socket.write(frame('B2 3201020700 B0 50320000 0000 3200'));
+    });
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  atEnd(() => server.close());
+
+  const settings = { call: `tcp:127.0.0.1:${server.address().port}` };
+  await thalweg.register('szy206/3201020700', { profile: 'szy206-2012', settings });
+  await outcomeOf('3201020700', 'query-live', { type: 'level' });
+
+  expect(await rowsOf('3201020700', 1, 'value')).toEqual([{ value: 3.25 }]);
 });
 
 describeSamples('thalweg decode', 'szy206/frames.jsonl', (path) => {

@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
 import { DataDirectory, now, quietLogger } from '@thalweg/runtime';
-import { HOUR, MINUTE } from '@thalweg/schemas';
+import { HOUR } from '@thalweg/schemas';
 import { allTopics, EmbeddedLog, recordOf, TOPICS, waitForGroup } from '@thalweg/stream';
 import { afterEach, describe, expect, test } from 'vitest';
 import { atEnd, cleanUp, scratchFolder } from '../../../../test/support/scratch.ts';
@@ -240,7 +240,7 @@ describe('what is sent', () => {
       stage(2, { flags: ['clock_ahead'] }),
       stage(3, { station: '0062000000' }),
       stage(4, { station: '3201020001' }),
-      stage(5, { received_at: now() - 10 * MINUTE }),
+      stage(5, { received_at: now() - 24 * HOUR }),
       { readings: [{ quantity: 'discharge', values: [6] }] },
       stage(7, { station: '3201020002' }),
     );

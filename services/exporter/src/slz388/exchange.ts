@@ -8,7 +8,7 @@ import {
   type Service,
   Signal,
 } from '@thalweg/runtime';
-import { type HydroEvent, type Micros, stationKey } from '@thalweg/schemas';
+import { type HydroEvent, MILLISECOND, type Micros, stationKey } from '@thalweg/schemas';
 import type { StationRegistry } from '@thalweg/stations';
 import {
   consume,
@@ -44,7 +44,9 @@ export async function startExchange(
   const zone = timeZone(settings.timeZone) as TimeZone;
   const { default: iconv } = await import('iconv-lite');
   const lock = await directory.lock(`slz388-${name}`);
-  const outbox = new Outbox(lock.path, settings.prefix, zone, now());
+  // An edge in this process may have been receiving since its start.
+  const startedAt = Math.floor(performance.timeOrigin) * MILLISECOND;
+  const outbox = new Outbox(lock.path, settings.prefix, zone, startedAt);
   const changed = new Signal();
   const officialCodeOf: OfficialCodeOf = (id) =>
     registry.stations.get(stationKey(id))?.official_code;

@@ -55,7 +55,7 @@ export class Outbox {
     path: string,
     private readonly prefix: string,
     private readonly zone: TimeZone,
-    now: Micros,
+    since: Micros,
   ) {
     this.root = open({ path, noSubdir: false, overlappingSync: false });
     this.records = this.root.openDB({ name: 'records', encoding: 'binary' });
@@ -63,7 +63,7 @@ export class Outbox {
 
     const nothing = { numbered: 0, delivered: 0, days: {}, resends: [], requests: [] };
     const stored = this.states.get('state');
-    this.durable = stored ?? { format: FORMAT, since: now, position: undefined, ...nothing };
+    this.durable = stored ?? { format: FORMAT, since, position: undefined, ...nothing };
     if (!stored) this.states.putSync('state', this.durable);
 
     if (this.durable.format !== FORMAT) {

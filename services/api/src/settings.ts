@@ -1,5 +1,6 @@
 import { port, tlsFiles } from '@thalweg/runtime';
 import { z } from 'zod';
+import { mapSettings } from './console/settings.ts';
 
 const host = z.string().default('127.0.0.1').describe('The address to listen on.');
 
@@ -10,6 +11,7 @@ export const apiSettings = z.strictObject({
     .default(8123)
     .describe("Of read-only SQL in ClickHouse's HTTP dialect. Only with the embedded store."),
   tls: tlsFiles.optional(),
+  map: mapSettings,
 });
 
 export type ApiSettings = z.output<typeof apiSettings>;

@@ -83,7 +83,7 @@ export async function withApi(
   const running = await findRunning(options, config);
   if (running) return work(running);
 
-  const anyPort = { host: '127.0.0.1', port: 0, sqlPort: 0 };
+  const anyPort = { ...config.api, host: '127.0.0.1', port: 0, sqlPort: 0, tls: undefined };
   const platform = new Platform({ ...config, api: anyPort }, createLogger('warn', true));
   platform.isImpatient = true;
   if (!platform.usesKafka && !mayCreate && !existsSync(platform.data.path)) {

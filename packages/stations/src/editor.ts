@@ -135,7 +135,7 @@ export class StationEditor {
       updated_at: 0,
       updated_by: '',
       ...old,
-      ...plain,
+      ...Object.fromEntries(Object.entries(plain).filter(([, value]) => value !== undefined)),
       settings: overlaid(old?.settings, settings),
       thresholds: overlaid(old?.thresholds, thresholds),
     };

@@ -26,7 +26,8 @@ export class FailureWatch {
     decoded({ protocol, outcome: 'ok' }).value += seen - failed;
     decoded({ protocol, outcome: 'failed' }).value += failed;
 
-    const before = this.windows.get(protocol) ?? { seen: 0, failed: 0 };
+    // A batch that fills a window by itself is not watered down by what came before.
+    const before = (seen < WINDOW && this.windows.get(protocol)) || { seen: 0, failed: 0 };
     const window = { seen: before.seen + seen, failed: before.failed + failed };
     if (window.seen < WINDOW) {
       this.windows.set(protocol, window);

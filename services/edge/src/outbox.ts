@@ -42,7 +42,7 @@ export interface OutboxParts {
 const MAX_WAITING_BYTES = 4 * 1024 * 1024;
 /** Under load, a batch every few milliseconds costs far less than one for each turn of the loop. */
 const PACE_MS = 8;
-const RETRY_MS = 200;
+const RETRY_MS = 500;
 
 const spooled = counter(
   'records_spooled',
@@ -67,6 +67,8 @@ export class Outbox implements Service {
   private isRunning = false;
   private isStopped = false;
 
+  /** Whether the batch that has just become durable lies, in part, only in the spool. */
+  hasJustSpooled = false;
   private isUpstreamWell = true;
   private blockage: string | undefined;
   private readonly flushed = new Signal();
@@ -168,6 +170,7 @@ export class Outbox implements Service {
       if (blockage && !this.blockage) this.parts.logger.error(`${blockage}: reading has stopped`);
       if (!blockage && this.blockage) this.parts.logger.info('reading goes on');
       this.blockage = blockage;
+      this.hasJustSpooled = this.parts.upstream !== undefined && rest.length > 0;
       if (!blockage) return true;
 
       await sleep(RETRY_MS);

@@ -46,6 +46,8 @@ export class Session implements Peer, Courier {
   private heldBytes = 0;
   private stationKeys: string[] = [];
   private commands: Command[] | undefined;
+  /** Set while the link is being handed a command. */
+  private delivery: { hasRemembered: boolean } | undefined;
 
   constructor(
     private readonly reception: Reception,
@@ -146,7 +148,9 @@ export class Session implements Peer, Courier {
 
   deliver(command: Command): void {
     this.commands = [...(this.commands ?? []), command];
+    this.delivery = { hasRemembered: false };
     this.tell((link, time) => link.deliver(command, time));
+    this.delivery = undefined;
   }
 
   // What the link calls.
@@ -182,7 +186,12 @@ export class Session implements Peer, Courier {
   }
 
   send(bytes: Buffer, route?: string): void {
-    if (!this.isBroken) this.afterDurable(() => this.wire.write(bytes, route));
+    if (this.isBroken) return;
+    // A command may rest on a new key, or on the note of a top-up, that every edge must know.
+    const needsKafka = this.delivery?.hasRemembered;
+    this.afterDurable(() => {
+      if (!(needsKafka && this.core.outbox.hasJustSpooled)) this.wire.write(bytes, route);
+    });
   }
 
   close(): void {
@@ -240,6 +249,7 @@ export class Session implements Peer, Courier {
   }
 
   private remember(record: LogRecord): void {
+    if (this.delivery) this.delivery.hasRemembered = true;
     this.core.registry.presume(record);
     this.core.outbox.put(record);
   }

@@ -1,5 +1,13 @@
 import type { CommandJournal } from '@thalweg/commands';
-import { counter, histogram, type Logger, now, retry, type Service } from '@thalweg/runtime';
+import {
+  counter,
+  histogram,
+  type Logger,
+  messageOf,
+  now,
+  retry,
+  type Service,
+} from '@thalweg/runtime';
 import { type SchemaName, SECOND } from '@thalweg/schemas';
 import { type Store, StoreError } from '@thalweg/store';
 import {
@@ -41,6 +49,7 @@ const freshness = histogram(
 export function startSink({ log, topics, store, journal, logger }: SinkParts): Service {
   const schemas = new Map(topics.map(({ name, schema }) => [name, schema]));
   const loaders = new Map(topics.map(({ schema }) => [schema, loaderOf(schema)]));
+  const obstacles = new Map<Loader, string>();
 
   async function handle(batch: StoredRecord[], signal: AbortSignal): Promise<void> {
     const letters: LogRecord[] = [];
@@ -52,8 +61,12 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
     async function load(loader: Loader, items: Item[]): Promise<void> {
       const rows = items.map(({ row }) => row);
       const refusal = await retry('write to ClickHouse', { logger, signal }, () =>
-        loader.insert(store, rows).catch((error) => refusalOf(error, items)),
+        loader.insert(store, rows).catch((error) => {
+          obstacles.set(loader, messageOf(error));
+          return refusalOf(error, items);
+        }),
       );
+      obstacles.delete(loader);
       if (!refusal) return;
 
       // The letter gives only the name of the error, whose text may quote a secret.
@@ -103,7 +116,12 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
       handle,
     }),
   ];
-  return { stop: async () => void (await Promise.all(services.map((one) => one.stop()))) };
+  return {
+    stop: async () => void (await Promise.all(services.map((one) => one.stop()))),
+    // `/readyz` is public, so it gets only the start: the rest of an error may quote a row.
+    problem: () =>
+      [...obstacles.values()].map((error) => `inserts fail: ${error.slice(0, 24)}…`)[0],
+  };
 }
 
 /** Returns an error that is about the rows, and throws one that may pass. */

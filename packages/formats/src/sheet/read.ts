@@ -52,7 +52,7 @@ async function* csvRows(
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,
-    ltrim: true,
+    trim: true,
   });
 
   const bytes = Buffer.from(text);

@@ -1,6 +1,6 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { type Logger, messageOf, Signal } from '@thalweg/runtime';
-import { type Database, open, type RootDatabase } from 'lmdb';
+import type { Database, RootDatabase } from 'lmdb';
 import { groupByTopic } from '../grouping.ts';
 import type {
   Follower,
@@ -12,6 +12,7 @@ import type {
   Subscription,
 } from '../log.ts';
 import { JOURNAL_DAYS, type Topic } from '../topics.ts';
+import { causeOf, openDatabase } from './lmdb.ts';
 import { Shelf } from './shelf.ts';
 
 const READ_BYTES = 512 * 1024;
@@ -45,8 +46,7 @@ export class EmbeddedLog implements Log {
     topics: readonly Topic[],
     private readonly logger: Logger,
   ) {
-    // Without overlapping, a transaction resolves only once it is flushed.
-    this.root = open({ path, noSubdir: false, maxDbs: 128, overlappingSync: false });
+    this.root = openDatabase(path);
     this.groups = this.root.openDB({ name: 'groups', encoding: 'json' });
     const ends = this.root.openDB<number, string>({ name: 'ends' });
     for (const topic of topics) this.shelves.set(topic.name, new Shelf(this.root, ends, topic));
@@ -148,9 +148,7 @@ export class EmbeddedLog implements Log {
       this.needsTrim = true;
       return result;
     } catch (error) {
-      // lmdb gives the cause, such as a full disk, as a second promise.
-      const { commitError } = error as { commitError?: Promise<never> };
-      this.writeError = (await commitError?.catch((cause: unknown) => cause)) ?? error;
+      this.writeError = await causeOf(error);
       throw this.writeError;
     }
   }

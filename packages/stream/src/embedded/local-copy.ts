@@ -1,4 +1,5 @@
-import { type Database, open, type RootDatabase } from 'lmdb';
+import type { Database, RootDatabase } from 'lmdb';
+import { causeOf, openDatabase } from './lmdb.ts';
 
 /** What a `Table` keeps on local disk. */
 export interface TableCopy {
@@ -13,7 +14,7 @@ export class LocalCopy {
   private readonly complete: Database<true, string>;
 
   constructor(path: string) {
-    this.root = open({ path, noSubdir: false, maxDbs: 16 });
+    this.root = openDatabase(path);
     this.complete = this.root.openDB({ name: 'complete' });
   }
 
@@ -25,7 +26,7 @@ export class LocalCopy {
   table(topic: string): TableCopy {
     const values = this.root.openDB<Buffer, string>({ name: `topic ${topic}`, encoding: 'binary' });
     // A copy that cannot be written is only stale: the topic corrects it at the next start.
-    const ignore = (): void => {};
+    const ignore = causeOf;
 
     return {
       entries: () => values.getRange().map(({ key, value }) => [key, value.toString('latin1')]),

@@ -61,6 +61,8 @@ export class Shelf {
     const records: StoredRecord[] = [];
     let size = 0;
 
+    // A snapshot from before the last write would pass for a gap, and its records be skipped.
+    this.chunks.resetReadTxn();
     const range = { start: offset + 1, end: this.durableEnd + 1 };
     for (const { key: end, value: chunk } of this.chunks.getRange(range)) {
       for (const record of readChunk(chunk, this.topic.name, end)) {

@@ -6,6 +6,7 @@ import { built, Daemon, runThalweg } from './program.ts';
 import { atEnd, scratchFolder } from './scratch.ts';
 
 export const ADMIN_TOKEN = 'test-admin-token';
+export const SECRET_KEY = 'the key of all the tests';
 
 /** One process of Thalweg, with its own folder, and free ports unless the configuration names some. */
 export class Thalweg extends Daemon {
@@ -31,7 +32,7 @@ export class Thalweg extends Daemon {
     const whole = {
       dataDir: this.dataDir,
       adminToken: ADMIN_TOKEN,
-      secretKey: 'the key of all the tests',
+      secretKey: SECRET_KEY,
       api: { port: 0, sqlPort: 0, ...api },
       tstp: { port: 0, ...tstp },
       listeners: Object.fromEntries(anyPort),

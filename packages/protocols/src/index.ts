@@ -1,4 +1,5 @@
 export { instant, numeric } from './arguments.ts';
+export type { Gap, HistoryRequest } from './backfill.ts';
 export type * from './bindings.ts';
 export { fromHex, toHex } from './bytes/hex.ts';
 export { Capture, type CaptureReceiver, type InputKind } from './capture/capture.ts';

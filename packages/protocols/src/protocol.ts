@@ -8,6 +8,7 @@ import type {
   Series,
 } from '@thalweg/schemas';
 import type { z } from 'zod';
+import type { Gap, HistoryRequest } from './backfill.ts';
 import type { Bindings, Envelope } from './bindings.ts';
 import type { HearingsOf } from './copies.ts';
 import type { Device, DeviceOptions } from './device.ts';
@@ -58,6 +59,8 @@ export interface Protocol<
   adaptSensor?(sensor: Sensor, series: Series): Sensor | undefined;
   /** For a radio network, where one report is heard several times, each at a time of its own. */
   hearingsOf?: HearingsOf;
+  /** The commands that would fetch what is missing at one station, where it keeps a history. */
+  backfill?(gaps: readonly Gap[], settings: Settings): HistoryRequest[];
   createDevice(options: DeviceOptions<Settings>): Device;
 }
 

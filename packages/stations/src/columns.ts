@@ -21,7 +21,7 @@ const HEADERS: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** Without case, spaces, a star for "required", or a unit in brackets. */
-function plain(header: string): string {
+export function plain(header: string): string {
   return header
     .normalize('NFKC')
     .toLowerCase()
@@ -85,7 +85,7 @@ function jsonOf(cell: string): unknown {
 }
 
 /** A comma is a decimal mark, except that "3,600" is ambiguous unless the number must be whole. */
-function numberOf(cell: string, isWhole = false): number | string {
+export function numberOf(cell: string, isWhole = false): number | string {
   const text = cell.normalize('NFKC').replace('\u2212', '-');
   if (/^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(text)) {
     return isWhole || text.includes('.') ? Number(text.replaceAll(',', '')) : cell;

@@ -9,6 +9,13 @@ export {
   Listeners,
   listenerSettings,
 } from './listeners.ts';
+export {
+  MAX_RATING_BYTES,
+  overlapOf,
+  type Rating,
+  type RatingFile,
+  readRatings,
+} from './ratings.ts';
 export { StationRegistry } from './registry.ts';
 export { QUALITY_CHECKS, THRESHOLDS, type Thresholds, thresholdNamed } from './thresholds.ts';
 export { Vault } from './vault.ts';

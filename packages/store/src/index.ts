@@ -8,5 +8,6 @@ export { type ReplayedMessage, retract } from './retraction.ts';
 export * from './series/index.ts';
 export { ServerStore } from './server-store.ts';
 export { type ClickHouseSettings, clickHouseSettings } from './settings.ts';
+export { sqlTime } from './sql-time.ts';
 export * from './store.ts';
 export { type StoredMessage, type StoredMessageFilter, StoredMessages } from './stored-messages.ts';

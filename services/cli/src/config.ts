@@ -1,6 +1,7 @@
 import { apiSettings, healthSettings } from '@thalweg/api';
 import { edgeListener, edgeSettings } from '@thalweg/edge';
 import { exporterSections } from '@thalweg/exporter';
+import { monitorSettings } from '@thalweg/monitor';
 import { PROTOCOL_NAMES } from '@thalweg/protocols';
 import { LOG_LEVELS, list, loadConfig, secret } from '@thalweg/runtime';
 import { clickHouseSettings } from '@thalweg/store';
@@ -35,6 +36,7 @@ export const configSchema = z.strictObject({
   health: healthSettings.prefault({}),
   edge: edgeSettings.prefault({}),
   ...exporterSections,
+  monitor: monitorSettings.prefault({}),
   listeners: z.record(z.string(), edgeListener),
 });
 

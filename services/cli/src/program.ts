@@ -7,6 +7,7 @@ import { addExport } from './commands/export.ts';
 import { addIngest } from './commands/ingest.ts';
 import { addMigrate } from './commands/migrate.ts';
 import { addQuery } from './commands/query.ts';
+import { addRatings } from './commands/ratings.ts';
 import { addReplay } from './commands/replay.ts';
 import { addServices } from './commands/serve.ts';
 import { addSimulate } from './commands/simulate.ts';
@@ -21,6 +22,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addSimulate,
   addQuery,
   addStations,
+  addRatings,
   addCommandCommand,
   addReplay,
   addExport,

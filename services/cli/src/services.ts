@@ -4,6 +4,7 @@ import { startApi, startSqlFront } from '@thalweg/api';
 import { replay, startDecoder } from '@thalweg/decoder';
 import { ingest, startEdge } from '@thalweg/edge';
 import { startExporter } from '@thalweg/exporter';
+import { startMonitor } from '@thalweg/monitor';
 import { type Address, type Service, within } from '@thalweg/runtime';
 import { startSink } from '@thalweg/sink';
 import { networkZones } from '@thalweg/stations';
@@ -106,6 +107,21 @@ const exporter: ServiceDefinition = {
     }),
 };
 
+const monitor: ServiceDefinition = {
+  summary: 'Raise and clear alerts, and ask stations for missing readings.',
+  start: async (platform) =>
+    startMonitor({
+      settings: platform.config.monitor,
+      log: await platform.log(),
+      topics: platform.topics,
+      store: platform.store,
+      registry: await platform.loadedRegistry(),
+      listeners: platform.listeners,
+      desk: await platform.desk(),
+      logger: platform.logger.child({ service: 'monitor' }),
+    }),
+};
+
 const api: ServiceDefinition = {
   summary: 'Serve the HTTP API.',
   async start(platform, { problems }) {
@@ -145,6 +161,7 @@ const api: ServiceDefinition = {
 export const SERVICES = {
   edge,
   decoder,
+  monitor,
   sink,
   exporter,
   api,

@@ -2,6 +2,7 @@ import type { HydroEvent } from '@thalweg/schemas';
 import { z } from 'zod';
 import { hydroEvent } from '../event.ts';
 import type { Protocol } from '../protocol.ts';
+import { backfill } from './backfill.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { AdapDevice } from './device.ts';
@@ -27,5 +28,6 @@ export const adap: Protocol<Settings, HydroEvent> = {
   createEvent: hydroEvent,
   decode,
   adaptSensor,
+  backfill,
   createDevice: (options) => new AdapDevice(options),
 };

@@ -2,6 +2,7 @@ import type { MeterEvent } from '@thalweg/schemas';
 import { z } from 'zod';
 import { meterEvent } from '../event.ts';
 import type { Protocol } from '../protocol.ts';
+import { backfill } from './backfill.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { JoyoDevice } from './device.ts';
@@ -24,5 +25,6 @@ export const joyo: Protocol<Settings, MeterEvent> = {
   createLink: (peer) => new JoyoLink(peer),
   createEvent: meterEvent,
   decode,
+  backfill,
   createDevice: (options) => new JoyoDevice(options),
 };

@@ -4,6 +4,7 @@ import { hydroEvent } from '../event.ts';
 import { isExplaining } from '../explain.ts';
 import type { Protocol } from '../protocol.ts';
 import { parseAddressOrAssetCode } from './address.ts';
+import { backfill } from './backfill.ts';
 import { decodeBody, uplinkAt, wholeBody } from './decode.ts';
 import { Sl651Device } from './device.ts';
 import { frameSizeAt, SL651_FRAMING, STRAY_START_MARK } from './framing.ts';
@@ -51,6 +52,7 @@ export const sl651: Protocol<Settings, HydroEvent> = {
   createLink: (peer) => new Sl651Link(peer, SL651),
   createEvent: hydroEvent,
   decode: SL651.decode,
+  backfill: (gaps, { profile }) => backfill(gaps, PROFILES[profile].dialect.commands),
   createDevice(options) {
     const { dialect, createModel } = PROFILES[options.settings.profile];
     const wire = { carrier: SL651_FRAMING, read: (bytes: Buffer) => SL651_FRAMING.read(bytes) };

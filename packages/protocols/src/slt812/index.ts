@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { hydroEvent } from '../event.ts';
 import type { Protocol } from '../protocol.ts';
 import { parseAddress } from '../sl651/address.ts';
+import { backfill } from '../sl651/backfill.ts';
 import { password } from '../sl651/settings.ts';
 import { BINDINGS } from './bare-body.ts';
 import { CONTROL_COMMANDS } from './control-commands.ts';
@@ -31,5 +32,6 @@ export const slt812: Protocol<Settings, HydroEvent> = {
   createLink: (peer) => new Slt812Link(peer),
   createEvent: hydroEvent,
   decode,
+  backfill: (gaps) => backfill(gaps, SLT812.commands),
   createDevice: (options) => new Slt812Device(options),
 };

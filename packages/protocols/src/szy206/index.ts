@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { hydroEvent } from '../event.ts';
 import type { Protocol } from '../protocol.ts';
 import { parseStation } from './address.ts';
+import { backfill } from './backfill.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { Szy206Device } from './device.ts';
@@ -43,5 +44,6 @@ export const szy206: Protocol<Settings, HydroEvent> = {
   createLink: (peer) => new Szy206Link(peer),
   createEvent: hydroEvent,
   decode,
+  backfill,
   createDevice: (options) => new Szy206Device(options),
 };

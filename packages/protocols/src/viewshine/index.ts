@@ -2,6 +2,7 @@ import type { MeterEvent } from '@thalweg/schemas';
 import { meterEvent } from '../event.ts';
 import { keySecrets } from '../meters/keys.ts';
 import type { Protocol } from '../protocol.ts';
+import { backfill } from './backfill.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { ViewshineDevice } from './device.ts';
@@ -26,5 +27,6 @@ export const viewshine: Protocol<Settings, MeterEvent> = {
   createLink: (peer) => new ViewshineLink(peer, peer.settings.hangUpS),
   createEvent: meterEvent,
   decode,
+  backfill,
   createDevice: (options) => new ViewshineDevice(options),
 };

@@ -13,6 +13,13 @@ import meterSteps from './025-meter-steps.sql?raw';
 import consumption from './026-consumption.sql?raw';
 import hearings from './030-hearings.sql?raw';
 import alerts from './040-alerts.sql?raw';
+import stationRules from './041-station-rules.sql?raw';
+import quality from './042-quality.sql?raw';
+import levels from './043-levels.sql?raw';
+import rainSpans from './044-rain-spans.sql?raw';
+import rainfall from './045-rainfall.sql?raw';
+import summaries from './046-summaries.sql?raw';
+import summaryViews from './047-summary-views.sql?raw';
 
 /**
  * In the order in which they run. A released file never changes: add another. Each statement must
@@ -34,4 +41,11 @@ export const MIGRATIONS: Readonly<Record<string, string>> = {
   '011-export-sinks': exportSinks,
   '040-alerts': alerts,
   '020-geohazard-rates': geohazardRates,
+  '041-station-rules': stationRules,
+  '042-quality': quality,
+  '043-levels': levels,
+  '044-rain-spans': rainSpans,
+  '045-rainfall': rainfall,
+  '046-summaries': summaries,
+  '047-summary-views': summaryViews,
 };

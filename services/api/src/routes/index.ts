@@ -5,9 +5,11 @@ import { attachments } from './attachments.ts';
 import { catalogue } from './catalogue.ts';
 import { commands } from './commands.ts';
 import { exporting } from './export.ts';
+import { hydrology } from './hydrology.ts';
 import { ingest } from './ingest.ts';
 import { messages } from './messages.ts';
 import { query } from './query.ts';
+import { ratings } from './ratings.ts';
 import { readings } from './readings.ts';
 import { replay } from './replay.ts';
 import { stationFiles, stations } from './stations.ts';
@@ -20,6 +22,8 @@ export const ROUTES: readonly Routes[] = [
   accounts,
   readings,
   exporting,
+  hydrology,
+  ratings,
   alerts,
   attachments,
   messages,

@@ -104,16 +104,20 @@ async function importFile(file: string, options: Options & { dryRun?: boolean })
         `${options.dryRun ? 'Dry run: ' : ''}${added} added, ${changed} changed, ${unchanged} unchanged\n`,
       );
     } catch (error) {
-      const { errors = [] } =
-        error instanceof Refusal ? (error.problem as Partial<ImportReport>) : {};
-      for (const { row, column, reason } of errors) {
-        const place = [file, row > 0 && `row ${row}`, column && `column ${column}`].filter(Boolean);
-        say(printable(`${place.join(', ')}: ${reason}`));
-      }
+      sayErrorsIn(file, error);
       throw error;
     }
   }
   await withApi(options, work, { mayCreate: true });
+}
+
+/** Lists the errors of an import that was refused. */
+export function sayErrorsIn(file: string, error: unknown): void {
+  const { errors = [] } = error instanceof Refusal ? (error.problem as Partial<ImportReport>) : {};
+  for (const { row, column, reason } of errors) {
+    const place = [file, row > 0 && `row ${row}`, column && `column ${column}`].filter(Boolean);
+    say(printable(`${place.join(', ')}: ${reason}`));
+  }
 }
 
 function exportFile(file = '-', { network, search, ...options }: Options): Promise<void> {

@@ -1,0 +1,10 @@
+import { DAY } from '@thalweg/schemas';
+import { type Gap, type HistoryRequest, periodArguments, periodsOf } from '../backfill.ts';
+
+/** The meter sends its reports of the period again, with all their series. */
+export function backfill(gaps: readonly Gap[]): HistoryRequest[] {
+  return periodsOf(gaps, 7 * DAY).map((period) => ({
+    name: 'read-history',
+    arguments: periodArguments(period),
+  }));
+}

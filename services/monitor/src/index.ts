@@ -1,0 +1,2 @@
+export { type MonitorParts, startMonitor } from './monitor.ts';
+export { type MonitorSettings, monitorSettings } from './settings.ts';

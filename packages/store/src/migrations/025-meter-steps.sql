@@ -30,7 +30,7 @@ SELECT
   nullIf(thresholds['register_capacity'], 0) AS register_capacity,
   nullIf(thresholds['flow_max'], 0) AS flow_max,
   if(mapContains(thresholds, 'night_from_h'), thresholds['night_from_h'], NULL) AS night_from_h,
-  nullIf(thresholds['night_to_h'], 0) AS night_to_h
+  if(mapContains(thresholds, 'night_to_h'), thresholds['night_to_h'], NULL) AS night_to_h
 FROM stations;
 
 -- What passed between each reading of a volume register and the one before it.

@@ -89,6 +89,16 @@ describe.each([
   });
 });
 
+test("a meter's rules in the registry reach the views", async () => {
+  const { id, select } = await newMeter('gers', 'udp');
+  const thresholds = { register_capacity: 1000, flow_max: 3.125, night_from_h: 22, night_to_h: 0 };
+  await thalweg.register(id, { thresholds });
+
+  await eventually(async () =>
+    expect(await select('*', 'meter_rules')).toMatchObject([thresholds]),
+  );
+});
+
 test("SQL knows each listener's zone", async () => {
   expect(
     await thalweg.sql('SELECT network, zone_offset_s FROM network_zones FINAL ORDER BY 1'),

@@ -9,6 +9,8 @@ export interface Site {
   batteryV(time: Micros): number;
   /** What a meter here has counted, in whole litres. */
   volumeM3(time: Micros): number;
+  /** What a camera here sees, as a JPEG. Without one, a device sends a plain test picture. */
+  picture?(): Buffer;
 }
 
 export interface DeviceOptions<Settings> {

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { Protocol } from '@thalweg/protocols';
+import type { Protocol, Site } from '@thalweg/protocols';
 import { messageOf, now, sleep } from '@thalweg/runtime';
 import { HOUR, MILLISECOND, type Micros, SECOND } from '@thalweg/schemas';
 import { siteOf } from './catchment.ts';
@@ -10,6 +10,8 @@ export interface FleetOptions extends Omit<StationOptions, 'station' | 'site'> {
   /** The number of its first station. */
   first?: number;
   stormAt?: Micros;
+  /** What its stations measure. By default, each has a site of its own in the catchment. */
+  site?: Site;
   /** Tries for each report. A real station makes three. */
   attempts?: number;
   /** Hears of each report that the centre has confirmed. */
@@ -39,7 +41,8 @@ export class Fleet {
     setMaxListeners(0, this.aborter.signal);
     this.stations = Array.from({ length: count }, (_, index) => {
       const station = addressOf(protocol, first + index);
-      return new SimulatedStation({ ...options, station, site: siteOf(index, stormAt) });
+      const { site = siteOf(index, stormAt) } = options;
+      return new SimulatedStation({ ...options, station, site });
     });
   }
 

@@ -55,6 +55,11 @@ const PICTURE = Buffer.from(
   'hex',
 );
 
+function picture(asked: Asked): void {
+  const jpeg = asked.sensors.site.picture?.() ?? PICTURE;
+  classed(asked).time(asked.now).remainder('PIC', jpeg);
+}
+
 export type Answer = (asked: Asked) => void;
 
 export const addressed = ({ reply, station }: Asked): BodyWriter => reply.station(station);
@@ -156,7 +161,7 @@ const VERSION = Buffer.from('THALWEG-SIM 1');
 
 /** How a simulated station answers each function of mode M4. */
 export const ANSWERS: ReadonlyMap<number, Answer> = new Map<number, Answer>([
-  [Func.picture, (asked) => classed(asked).time(asked.now).remainder('PIC', PICTURE)],
+  [Func.picture, picture],
   [Func.queryLive, latest('PJ', 'PT', 'Z', 'VT')],
   [Func.queryHistory, history],
   [Func.queryManual, ({ reply }) => reply.remainder('RGZS', Buffer.from('Q 1.234'))],

@@ -13,7 +13,7 @@ const DAY_START = 8 * HOUR;
 /** The sensors of a simulated station. */
 export class Sensors {
   constructor(
-    private readonly site: Site,
+    readonly site: Site,
     readonly zone: TimeZone,
   ) {}
 

@@ -35,7 +35,10 @@ export const catalogue: Routes = (app, { editor }) => {
 
   app.get('/protocols', {
     config,
-    schema: { tags, summary: 'Every protocol, with JSON Schemas of its settings and commands' },
+    schema: {
+      tags,
+      summary: 'Every protocol, with JSON Schemas of its settings, secrets and commands',
+    },
     handler: async () =>
       PROTOCOLS.map((protocol) => ({
         name: protocol.name,
@@ -48,6 +51,7 @@ export const catalogue: Routes = (app, { editor }) => {
           ),
         ],
         settings: jsonSchemaOf(protocol.settings),
+        secrets: jsonSchemaOf(protocol.secrets),
         commands: describeCommands(protocol.commands),
       })),
   });

@@ -1,9 +1,9 @@
 // The output formats of `thalweg decode`.
 import { eventRecord } from '@thalweg/decoder';
 import { isHydro, type Protocol, type ReadingsEvent, readingsOf } from '@thalweg/protocols';
-import { currentSchema, formatTime, type RawMessage, SECOND } from '@thalweg/schemas';
+import { currentSchema, formatTime, type Micros, type RawMessage, SECOND } from '@thalweg/schemas';
 import { Container, HEADER_BYTES } from '@thalweg/stream';
-import { TextTable } from './output.ts';
+import { printable, TextTable } from './output.ts';
 
 interface EventWriter {
   add(event: ReadingsEvent): void;
@@ -11,70 +11,79 @@ interface EventWriter {
   take(): string | Buffer;
 }
 
+const HEADERS = ['STATION', 'TIME', 'QUANTITY', 'CHANNEL', 'CODE', 'VALUE', 'UNIT', 'FLAGS'];
+const MAX_TEXT_LENGTH = 200;
+
+/** A row of the table. A detail's text runs on past its column, and widens none. */
+interface Row {
+  cells: unknown[];
+  text?: string;
+}
+
 function table(): EventWriter {
-  const layout = new TextTable([
-    'STATION',
-    'TIME',
-    'QUANTITY',
-    'CHANNEL',
-    'CODE',
-    'VALUE',
-    'UNIT',
-    'FLAGS',
-  ]);
-  const rows: unknown[][] = [];
+  const layout = new TextTable(HEADERS);
+  const rows: Row[] = [];
 
   return {
     add(event) {
-      for (const {
+      for (const row of [...readingRows(event), ...detailRows(event)]) rows.push(row);
+    },
+    take() {
+      const taken = rows.splice(0);
+      const lines = layout
+        .format(taken.map(({ cells }) => cells))
+        .split('\n')
+        .slice(0, -1);
+      const headers = lines.length - taken.length;
+      return lines
+        .map((line, at) => {
+          const text = taken[at - headers]?.text;
+          return text === undefined ? `${line}\n` : `${line.slice(0, -1)}${printable(text)}\n`;
+        })
+        .join('');
+    },
+  };
+}
+
+function readingRows(event: ReadingsEvent): Row[] {
+  return readingsOf(event).map((reading) => {
+    const { station, time, quantity, channel, code, value, unit, flags, interval } = reading;
+    const name = interval > 0 ? `${quantity} (${durationOf(interval / SECOND)})` : quantity;
+    return {
+      cells: [
         station,
-        time,
-        quantity,
+        formatTime(time),
+        name,
         channel,
         code,
-        value,
+        value ?? 'null',
         unit,
-        flags,
-        interval,
-      } of readingsOf(event)) {
-        const name = interval > 0 ? `${quantity} (${durationOf(interval / SECOND)})` : quantity;
-        rows.push([
-          station,
-          formatTime(time),
-          name,
-          channel,
-          code,
-          value ?? 'null',
-          unit,
-          flags.join(' '),
-        ]);
-      }
-      const detail = (
-        about: { station: string; time: number },
-        kind: string,
-        code: string,
-        value: string,
-      ): void => {
-        rows.push([
-          about.station,
-          formatTime(about.time),
-          `[${kind}]`,
-          '',
-          code,
-          value.slice(0, 200),
-        ]);
-      };
-      for (const one of event.statuses)
-        detail(one, 'status', one.code, [one.word, ...one.conditions].join(' '));
-      for (const one of event.alarms)
-        detail(one, 'alarm', one.code, `${one.name} ${one.active ? 'on' : 'off'}`);
-      for (const one of event.texts) detail(one, 'text', one.code, one.text);
-      for (const one of event.properties) detail(one, one.name, '', one.value);
-      for (const one of event.attachments)
-        detail(one, one.media_type, one.code, `${one.content.length} bytes`);
-    },
-    take: () => layout.format(rows.splice(0)),
-  };
+        flags.join(' '),
+      ],
+    };
+  });
+}
+
+function detailRows(event: ReadingsEvent): Row[] {
+  const { statuses, alarms, texts, properties, attachments } = event;
+  const row = (
+    { station, time }: { station: string; time: Micros },
+    kind: string,
+    code: string,
+    text: string,
+  ): Row => ({
+    // One character holds the place at which the text begins.
+    cells: [station, formatTime(time), `[${kind}]`, '', code, '_'],
+    text: text.slice(0, MAX_TEXT_LENGTH),
+  });
+
+  return [
+    ...statuses.map((one) => row(one, 'status', one.code, [one.word, ...one.conditions].join(' '))),
+    ...alarms.map((one) => row(one, 'alarm', one.code, `${one.name} ${one.active ? 'on' : 'off'}`)),
+    ...texts.map((one) => row(one, 'text', one.code, one.text)),
+    ...properties.map((one) => row(one, one.name, '', one.value)),
+    ...attachments.map((one) => row(one, one.media_type, one.code, `${one.content.length} bytes`)),
+  ];
 }
 
 function durationOf(seconds: number): string {

@@ -1,15 +1,20 @@
-import { randomUUID } from 'node:crypto';
 import {
+  ageless,
   Capture,
   decodeMessage,
   type Fault,
   type InputKind,
+  type Inspection,
+  inspect,
+  type Received,
+  recordedMessage,
   type StationProfile,
 } from '@thalweg/protocols';
-import { now } from '@thalweg/runtime';
+import { now, UsageError } from '@thalweg/runtime';
 import type { Micros } from '@thalweg/schemas';
 import { type Command, Option } from 'commander';
 import { EVENT_FORMATS } from '../event-formats.ts';
+import { explanationOf } from '../explanation.ts';
 import {
   inputOption,
   openInput,
@@ -28,12 +33,14 @@ interface Options {
   set?: Pairs;
   secret?: Pairs;
   network?: string;
+  explain?: boolean;
   format: keyof typeof EVENT_FORMATS;
 }
 
 const EXAMPLES = `
 Examples:
   thalweg decode -p sl651 frames.txt
+  thalweg decode -p sl651 --explain frames.txt
   thalweg decode -p sl651 --set timeZone=UTC --format jsonl < frames.txt
   thalweg decode -p sl651 --input raw --format avro capture.bin > events.avro`;
 
@@ -57,6 +64,7 @@ export function addDecode(program: Command): void {
         .choices(Object.keys(EVENT_FORMATS))
         .default('table'),
     )
+    .option('--explain', "show each frame's bytes beside their fields, and where a bad one fails")
     .addHelpText('after', EXAMPLES)
     .action(decode);
 }
@@ -64,14 +72,15 @@ export function addDecode(program: Command): void {
 async function decode(file: string | undefined, options: Options): Promise<void> {
   const { protocol, settings, secrets } = stationOf(options);
   const { network = protocol.name, receivedAt = now() } = options;
+  if (options.explain && options.format !== 'table') {
+    throw new UsageError('--explain: is only for the format table');
+  }
   const { stream } = openInput(file);
   const output = EVENT_FORMATS[options.format](protocol);
 
-  // With no arrival time, a frame that is old is no sign of a wrong clock.
-  const ageless = { clockBehindH: Number.POSITIVE_INFINITY, maxAgeDays: Number.POSITIVE_INFINITY };
   const profile: StationProfile = {
     registered: true,
-    settings: options.receivedAt === undefined ? { ...settings, ...ageless } : settings,
+    settings: options.receivedAt === undefined ? ageless(settings) : settings,
     secrets,
     sensors: [],
   };
@@ -80,36 +89,42 @@ async function decode(file: string | undefined, options: Options): Promise<void>
   const skipped = new Map<string, number>();
   let messages = 0;
   let faults = 0;
-  const complain = (fault: Fault, place: string): void => {
+  const complain = (fault: Inspection['fault'], place: string): void => {
+    if (!fault) return;
     faults++;
-    say(`${place}: ${printable(fault.message)}`);
+    say(`${place}: ${fault.code}: ${printable(fault.reason)}`);
   };
+
+  const explanations: string[] = [];
+  const take = (): string | Buffer =>
+    options.explain ? explanations.splice(0).join('') : output.take();
+
+  /** Returns what is wrong with the input, if anything. */
+  function read(input: Received, place: string, refusal?: Fault): Inspection['fault'] {
+    const message = recordedMessage(protocol, network, input, receivedAt);
+    if (options.explain) {
+      // Whoever can read the file has its damaged bytes already.
+      const inspection = inspect(protocol, message, profileOf, { refusal, showsDamaged: true });
+      explanations.push(explanationOf(inspection, message, place));
+      return inspection.fault;
+    }
+    if (refusal) return refusal;
+
+    const { event, fault } = decodeMessage(protocol, message, profileOf);
+    output.add(event);
+    return fault;
+  }
 
   const capture: Capture = new Capture(
     protocol,
     {
       settings,
       admit: profileOf,
-      publish({ station, bytes, secrets, route = '' }) {
+      publish(message) {
         messages++;
-        const message = {
-          id: randomUUID(),
-          protocol: protocol.name,
-          network,
-          station,
-          received_at: receivedAt,
-          listener: '',
-          transport: 'file',
-          peer: '',
-          route,
-          bytes,
-          secrets,
-        };
-        const { event, fault } = decodeMessage(protocol, message, profileOf);
-        output.add(event);
-        if (fault) complain(fault, capture.place);
+        complain(read(message, capture.place), capture.place);
       },
-      reject: (fault, _, place) => complain(fault, place),
+      reject: (fault, input, place) => complain(read(input, place, fault), place),
       count: (kind) => skipped.set(kind, (skipped.get(kind) ?? 0) + 1),
     },
     receivedAt,
@@ -118,10 +133,10 @@ async function decode(file: string | undefined, options: Options): Promise<void>
 
   for await (const chunk of stream) {
     capture.push(chunk);
-    await emit(output.take());
+    await emit(take());
   }
   capture.end();
-  await emit(output.take());
+  await emit(take());
 
   if (faults > 0) process.exitCode = 1;
   const others = [...skipped].map(([kind, count]) => `${count} ${kind.replaceAll('_', '-')}`);

@@ -2,8 +2,10 @@
 import { copyFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { bundle } from './bundle.mjs';
+import { bundleConsole } from './bundle-console.mjs';
 
 const folder = process.argv[2] ?? 'dist';
 rmSync(folder, { recursive: true, force: true });
 await bundle({ main: './services/cli/src/main.ts' }, folder);
+await bundleConsole(join(folder, 'console'));
 copyFileSync('services/cli/thalweg.cjs', join(folder, 'thalweg.cjs'));

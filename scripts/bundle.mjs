@@ -21,7 +21,7 @@ export function bundle(entryPoints, outdir) {
     platform: 'node',
     target: 'node20',
     charset: 'utf8',
-    loader: { '.avsc': 'text', '.sql': 'text' },
+    loader: { '.avsc': 'text', '.sql': 'text', '.jpg': 'base64' },
     plugins: [externalLibraries],
     logLevel: 'warning',
   });

@@ -3,6 +3,7 @@ import { may } from '@thalweg/access';
 import { type Address, closeServer, listen, type Service, tlsOptions } from '@thalweg/runtime';
 import { type FastifyInstance, fastify } from 'fastify';
 import { jsonSchemaTransform, validatorCompiler } from 'fastify-type-provider-zod';
+import { addConsole } from './console/page.ts';
 import { addHealth } from './health.ts';
 import type { ApiParts, App } from './parts.ts';
 import { Problem, problemOf, sendProblem } from './problems.ts';
@@ -36,6 +37,7 @@ export async function startApi(parts: ApiParts): Promise<Api> {
   guard(app, parts);
   await describe(app, parts);
   addHealth(app, parts);
+  addConsole(app, parts.settings.map);
   addSchemaRegistry(app, parts.topics, parts.topicPrefix);
   for (const routes of ROUTES) {
     await app.register(async (scope) => routes(scope as App, parts), { prefix: '/api/v1' });

@@ -25,6 +25,12 @@ export function bannerOf({ platform, endpoints }: ServiceProcess, showsToken: bo
   const stored = isGiven ? '$THALWEG_ADMIN_TOKEN' : `$(cat ${folder}/admin-token)`;
   const token = showsToken && !isGiven ? platform.adminToken : stored;
 
+  // A fragment is sent to no server. A token that was given stays unprinted: one that ends with
+  // this process stands in for it.
+  const api = endpoints.find(({ listener }) => listener === 'api');
+  const pass = encodeURIComponent(isGiven ? platform.localToken : platform.adminToken);
+  const link = api && `${urlOf(api)}/${showsToken ? `#token=${pass}` : ''}`;
+
   const sql = endpoints.find(({ listener }) => listener === 'sql');
   const example = sql
     ? `curl -u "admin:${token}" ${urlOf(sql)} -d '${SAMPLE_QUERY}'`
@@ -35,5 +41,6 @@ export function bannerOf({ platform, endpoints }: ServiceProcess, showsToken: bo
     table,
     `Admin token: ${token}\n`,
     `A query to try:\n  ${example}\n`,
+    ...(link ? [`Open the console:\n  ${link}\n`] : []),
   ].join('\n');
 }

@@ -1,25 +1,32 @@
+import { setMaxListeners } from 'node:events';
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import {
   type Address,
   addressText,
-  type DataDirectory,
+  DataDirectory,
   listen,
   now,
   type Service,
+  sleep,
   UsageError,
 } from '@thalweg/runtime';
-import { HOUR } from '@thalweg/schemas';
-import { Fleet } from '@thalweg/simulator';
+import { HOUR, type Micros } from '@thalweg/schemas';
+import { Fleet, type SimulatedStation } from '@thalweg/simulator';
+import type { Config } from '../config.ts';
 import type { ServiceProcess } from '../process.ts';
-import { DEMO_FLEETS, type DemoFleet } from './fleets.ts';
+import { sendBadInput } from './bad-input.ts';
+import { basinGeoJson } from './basin.ts';
+import { Scenario } from './scenario.ts';
+import { DEMO_STATIONS, type DemoStation } from './stations.ts';
 
-const HISTORY_H = 96;
 const REPORT_EVERY_S = 60;
 /** So that the flood has passed the upper stations, and is still rising at the lower ones. */
 const STORM_AGE = 22 * HOUR;
 
 /** Marks a data directory as the demo's, and lets a second run continue the same weather. */
 const STORM_FILE = 'demo-storm';
+const MAP_FILE = 'demo-basin.geojson';
 
 export function claimForDemo(data: DataDirectory): void {
   if (data.read(STORM_FILE) !== undefined) return;
@@ -29,24 +36,59 @@ export function claimForDemo(data: DataDirectory): void {
   data.write(STORM_FILE, String(now() - STORM_AGE));
 }
 
+/** Puts the demo's rivers on the console's map, unless the configuration has others. */
+export function withDemoMap(config: Config): Config {
+  const data = new DataDirectory(config.dataDir);
+  data.write(MAP_FILE, basinGeoJson());
+  const map = { overlayFile: join(data.path, MAP_FILE), ...config.api.map };
+  return { ...config, api: { ...config.api, map } };
+}
+
+interface Member {
+  plan: DemoStation;
+  scenario: Scenario;
+  network: string;
+  /** Of this one station. */
+  fleet: Fleet;
+  station: SimulatedStation;
+}
+
 /** Registers a made-up catchment, sends its history over real sockets, and keeps it reporting. */
 export async function startDemo(services: ServiceProcess): Promise<Service> {
-  const stormAt = Number(services.platform.data.read(STORM_FILE));
+  const { platform } = services;
+  const stormAt = Number(platform.data.read(STORM_FILE));
+  const enlisted = await Promise.all(DEMO_STATIONS.map((plan) => enlist(services, plan, stormAt)));
+  const members = enlisted.filter((member) => member !== undefined);
+  await register(services, members);
 
-  const fleets: Fleet[] = [];
-  for (const [row, plan] of DEMO_FLEETS.entries()) {
-    const fleet = await enlist(services, plan, row, stormAt);
-    if (fleet) fleets.push(fleet);
-  }
-
-  await Promise.all(fleets.map((fleet) => fleet.reportHistory(HISTORY_H)));
-  await Promise.all(fleets.map((fleet) => fleet.report([now()])));
+  await Promise.all(
+    members.map(async ({ plan, scenario, fleet, station, network }) => {
+      if (plan.mishap === 'password') await sendBadInput(station);
+      if (plan.hasCamera) {
+        const order = { name: 'query-picture', arguments: {}, confirmed: false, actor: 'demo' };
+        await (await platform.desk()).queue({
+          network,
+          station: station.options.station,
+          ...order,
+        });
+      }
+      await fleet.report(scenario.history(now()));
+    }),
+  );
   await services.drain();
-  for (const fleet of fleets) void fleet.keepReporting(REPORT_EVERY_S);
+
+  const aborter = new AbortController();
+  setMaxListeners(0, aborter.signal);
+  members.forEach(async ({ scenario, fleet }, turn) => {
+    if (!scenario.isAlive) return;
+    await sleep((1000 * REPORT_EVERY_S * (turn + 1)) / members.length, aborter.signal);
+    await fleet.keepReporting(REPORT_EVERY_S);
+  });
 
   return {
     async stop() {
-      for (const fleet of fleets) fleet.stop();
+      for (const { fleet } of members) fleet.stop();
+      aborter.abort();
     },
   };
 }
@@ -54,47 +96,51 @@ export async function startDemo(services: ServiceProcess): Promise<Service> {
 /** There is none where the configuration has no listener for it. */
 async function enlist(
   { platform, endpoints }: ServiceProcess,
-  { names, secrets, profile, reportIntervalS = 3600, ...plan }: DemoFleet,
-  row: number,
-  stormAt: number,
-): Promise<Fleet | undefined> {
+  plan: DemoStation,
+  stormAt: Micros,
+): Promise<Member | undefined> {
+  const { transport, number: first, variant, secrets, profile } = plan;
   const listener = platform.listeners.all.find(({ protocol }) => protocol.name === plan.protocol);
-  const isPolled = plan.transport === 'poll';
-  const target = isPolled
-    ? { ...(await freeAddress()), transport: plan.transport }
-    : endpoints.find((one) => one.listener === listener?.name && one.transport === plan.transport);
+  const target =
+    transport === 'poll'
+      ? { ...(await freeAddress()), transport }
+      : endpoints.find((one) => one.listener === listener?.name && one.transport === transport);
   if (!listener || !target) return undefined;
 
   const { protocol, network } = listener;
   const settings = profile ? { ...listener.settings, profile } : listener.settings;
-  const fleet = new Fleet({
-    ...plan,
-    protocol,
-    settings,
-    secrets,
-    target,
-    stormAt,
-    count: names.length,
-  });
+  const scenario = new Scenario(plan, stormAt);
+  const { site } = scenario;
+  const fleet = new Fleet({ protocol, settings, secrets, variant, target, site, first, count: 1 });
+  const station = fleet.stations[0] as SimulatedStation;
 
   // A polled station must be listening before the registry says where to call it.
-  if (isPolled) await Promise.all(fleet.stations.map((one) => one.keepAlive()));
+  if (transport === 'poll') await station.keepAlive();
+  return { plan, scenario, network, fleet, station };
+}
 
+async function register({ platform }: ServiceProcess, members: readonly Member[]): Promise<void> {
   const editor = await platform.editor();
-  for (const [index, { options }] of fleet.stations.entries()) {
-    const entry = {
-      name: names[index],
-      region: '清水河 Qingshui',
-      longitude: 111.2 + 0.11 * index + 0.04 * row,
-      latitude: 28.4 + 0.05 * index + 0.03 * Math.sin(2 * index) + 0.09 * row,
-      profile: profile ?? '',
-      report_interval_s: reportIntervalS,
-      secrets: secrets as Record<string, string> | undefined,
-      ...(isPolled && { settings: { call: `tcp:${addressText(target)}` } }),
-    };
-    await editor.set({ network, station: options.station }, entry, 'demo');
-  }
-  return fleet;
+
+  await editor.write(async () =>
+    members.flatMap(({ plan, scenario, network, station: { options } }) => {
+      const [longitude, latitude] = plan.at;
+      const entry = {
+        name: plan.name,
+        region: '清水河 Qingshui',
+        longitude: Number(longitude.toFixed(4)),
+        latitude: Number(latitude.toFixed(4)),
+        profile: plan.profile ?? '',
+        report_interval_s: scenario.reportIntervalS,
+        thresholds: scenario.thresholds(),
+        secrets: plan.secrets as Record<string, string> | undefined,
+        ...(plan.transport === 'poll' && {
+          settings: { call: `tcp:${addressText(options.target)}` },
+        }),
+      };
+      return editor.recordsOf({ network, station: options.station }, entry, 'demo');
+    }),
+  );
 }
 
 async function freeAddress(): Promise<Address> {

@@ -1,0 +1,5 @@
+/** The bundle holds the file as Base64. */
+declare module '*.jpg' {
+  const base64: string;
+  export default base64;
+}

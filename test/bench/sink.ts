@@ -30,7 +30,8 @@ export default async function sink({ events = 500_000, rounds = 3, profile = 0 }
       CREATE TABLE queue AS hydro_inbox ENGINE = Kafka SETTINGS
         kafka_broker_list = '${broker.address}', kafka_topic_list = 'thalweg.events.hydro',
         kafka_group_name = 'thalweg.engine-${round}', kafka_format = 'AvroConfluent',
-        format_avro_schema_registry_url = '${registry.url}', kafka_flush_interval_ms = 1000`);
+        format_avro_schema_registry_url = '${registry.url}', kafka_flush_interval_ms = 1000,
+        optimize_on_insert = 0, max_partitions_per_insert_block = 0`);
     await store.execute('CREATE MATERIALIZED VIEW pump TO hydro_inbox AS SELECT * FROM queue');
 
     const seconds = await secondsFor(`engine-${round}`);

@@ -79,7 +79,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
 
   test('a reading that is sent and delivered again shows once, with its first arrival', async () => {
     const [first, resent] = [reporting('once', [1, 2]), reporting('once', [1, 2])];
-    for (const one of [resent, first, first]) await load(store, [one]);
+    for (const batch of [[resent], [first, first], [first]]) await load(store, batch);
 
     expect(await readings('once')).toEqual([
       [0, 1],
@@ -144,6 +144,14 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
       [0, 1],
     ]);
     expect(await readings('moved', 'latest_readings')).toEqual([[0, 1]]);
+  });
+
+  test('within one batch too, a higher revision replaces a lower', async () => {
+    const original = reporting('batch', [9], { received_at: T0 + 400 * 1440 * MIN });
+    const replayed = { ...original, revision: 1, series: [series('batch', [1])] };
+    await load(store, [original, replayed, original]);
+    expect(await readings('batch')).toEqual([[0, 1]]);
+    expect(await readings('batch', 'latest_readings')).toEqual([[0, 1]]);
   });
 
   test('of two replays the later wins, and takes back relayed readings and details', async () => {

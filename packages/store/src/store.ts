@@ -22,6 +22,8 @@ export const SETTINGS = {
   async_insert: 0,
   // The keys of the tables remove repeats. Block hashes would drop a batch that only looks like one.
   insert_deduplicate: 0,
+  // Looking for repeats within a block more than doubles the cost of an insert. FINAL finds them.
+  optimize_on_insert: 0,
   max_partitions_per_insert_block: '0',
   date_time_input_format: 'best_effort',
   date_time_output_format: 'iso',

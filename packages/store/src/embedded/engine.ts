@@ -6,6 +6,12 @@ export function quoted(text: string): string {
   return `'${text.replace(/[\\']/g, '\\$&')}'`;
 }
 
+/** A large query turns to the disk early, since the pipeline shares its memory. */
+const SPILLING = {
+  max_bytes_before_external_sort: 2 ** 29,
+  max_bytes_before_external_group_by: 2 ** 29,
+};
+
 /** ClickHouse in this process. A process can have one, and a folder can have one process. */
 export class Engine {
   private constructor(
@@ -28,10 +34,10 @@ export class Engine {
   async session(database: string | undefined, settings: object = SETTINGS): Promise<Session> {
     const session = this.connect();
     try {
-      const pairs = Object.entries(settings).map(
+      const pairs = Object.entries({ ...SPILLING, ...settings }).map(
         ([name, value]) => `${name} = ${quoted(String(value))}`,
       );
-      if (pairs.length > 0) await run(session, `SET ${pairs.join(', ')}`);
+      await run(session, `SET ${pairs.join(', ')}`);
       if (database) await run(session, `USE \`${database.replace(/[\\`]/g, '\\$&')}\``);
       return session;
     } catch (error) {

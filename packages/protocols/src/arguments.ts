@@ -9,9 +9,12 @@ export function numeric(schema: z.ZodNumber = z.number()): z.ZodPreprocess<z.Zod
 }
 
 /** ISO 8601 with its zone, read as microseconds. */
-export const instant = z.string().transform((text, context) => {
-  const time = parseTime(text);
-  if (time !== undefined) return time;
-  context.addIssue('expected a time with its zone, such as 2026-07-01T08:00+08:00');
-  return z.NEVER;
-});
+export const instant = z
+  .string()
+  .meta({ format: 'date-time' })
+  .transform((text, context) => {
+    const time = parseTime(text);
+    if (time !== undefined) return time;
+    context.addIssue('expected a time with its zone, such as 2026-07-01T08:00+08:00');
+    return z.NEVER;
+  });

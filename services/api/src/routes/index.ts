@@ -7,7 +7,10 @@ import { commands } from './commands.ts';
 import { exporting } from './export.ts';
 import { hydrology } from './hydrology.ts';
 import { ingest } from './ingest.ts';
+import { inspector } from './inspector.ts';
 import { messages } from './messages.ts';
+import { overview } from './overview.ts';
+import { plots } from './plots.ts';
 import { query } from './query.ts';
 import { ratings } from './ratings.ts';
 import { readings } from './readings.ts';
@@ -27,6 +30,9 @@ export const ROUTES: readonly Routes[] = [
   alerts,
   attachments,
   messages,
+  inspector,
+  overview,
+  plots,
   commands,
   replay,
   ingest,

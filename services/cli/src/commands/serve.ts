@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { bannerOf } from '../banner.ts';
 import { type Config, DATA_DIR, DEMO_DIR, readConfig } from '../config.ts';
 import { announce } from '../connect.ts';
-import { claimForDemo, startDemo } from '../demo/demo.ts';
+import { claimForDemo, startDemo, withDemoMap } from '../demo/demo.ts';
 import { type Installation, withInstallation } from '../options.ts';
 import { emit } from '../output.ts';
 import { Platform } from '../platform.ts';
@@ -38,7 +38,7 @@ export function addServices(program: Command): void {
 function forDemo(config: Config, { dataDir }: Installation): Config {
   const folder = dataDir ?? (config.dataDir === DATA_DIR ? DEMO_DIR : `${config.dataDir}-demo`);
   claimForDemo(new DataDirectory(folder));
-  return { ...config, dataDir: folder };
+  return withDemoMap({ ...config, dataDir: folder });
 }
 
 /** Runs until SIGINT or SIGTERM. A second signal does not wait. */

@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+
 /** Text as people save it: UTF-8 with or without a mark, UTF-16, GB 18030, or Windows-1252. */
 export function decodeText(bytes: Buffer): string {
   const wide = utf16Of(bytes);
@@ -6,6 +8,15 @@ export function decodeText(bytes: Buffer): string {
   const text =
     strictly('utf-8', bytes) ?? (looksWestern(bytes) ? undefined : strictly('gb18030', bytes));
   return text?.replace(/^\ufeff/, '') ?? new TextDecoder('windows-1252').decode(bytes);
+}
+
+/** In what is plainly UTF-8 but for a byte or two. Read as anything else, all its names would be wrong. */
+export function lineOfStrayByte(bytes: Buffer): number | undefined {
+  if (utf16Of(bytes) || isUtf8(bytes)) return undefined;
+  const text = bytes.toString();
+  const count = (pattern: RegExp): number => text.slice(0, 1 << 20).match(pattern)?.length ?? 0;
+  if (count(/[^\p{ASCII}\ufffd]/gu) <= 3 * count(/\ufffd/g)) return undefined;
+  return text.slice(0, text.indexOf('\ufffd')).split('\n').length;
 }
 
 /** By its mark, or by the zeros that stand beside ASCII characters. */

@@ -108,6 +108,7 @@ test('every error is named by row and column, and nothing is stored', async () =
 test.each([
   ['', /expected a header row/],
   ['station,name\n1,"open', /not CSV/],
+  [Buffer.concat([Buffer.from(CHINESE), Buffer.of(0xe9)]), /line 3 has a byte that is not/],
   [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /save it as .xlsx/],
   [Buffer.from('PK\x03\x04 and no more'), /not an XLSX/],
 ])('a file that is no sheet is refused as a whole', async (file, reason) => {

@@ -1,5 +1,5 @@
 import { type Address, closeServer, listen, prometheusText, type Service } from '@thalweg/runtime';
-import { type FastifyInstance, fastify } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 
 export interface HealthParts {
   /** Tells this process from any other that has had its port. */
@@ -30,6 +30,7 @@ export async function startHealthServer(
   where: Address,
   parts: HealthParts,
 ): Promise<Service & { address: Address }> {
+  const { fastify } = await import('fastify');
   const app = fastify({ forceCloseConnections: true });
   addHealth(app, parts);
   await app.ready();

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { parse } from 'csv-parse';
-import { decodeText } from '../text.ts';
+import { decodeText, lineOfStrayByte } from '../text.ts';
 import { unescapeFormula } from './csv-writer.ts';
 
 /** The file as a whole cannot be read. */
@@ -45,6 +45,10 @@ async function* csvRows(
   file: Buffer,
   isHeader: (cells: string[]) => boolean,
 ): AsyncGenerator<string[]> {
+  const damaged = lineOfStrayByte(file);
+  if (damaged)
+    throw new SheetError(`the file is UTF-8, but line ${damaged} has a byte that is not`);
+
   // Old DOS programs end a file with Ctrl-Z.
   const text = decodeText(file).replace(new RegExp(`${String.fromCharCode(26)}$`), '');
   const parser = parse({

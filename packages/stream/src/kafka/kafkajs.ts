@@ -2,17 +2,19 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { type Logger, messageOf, UsageError } from '@thalweg/runtime';
-import kafkajs, { type Broker, type Cluster, type Kafka, type KafkaConfig } from 'kafkajs';
+import type { Broker, Cluster, Kafka, KafkaConfig } from 'kafkajs';
 import type { KafkaSettings } from './settings.ts';
 
 const require = createRequire(import.meta.url);
+/** Loaded on first use, since most commands never need it. */
+const library = (): typeof import('kafkajs') => require('kafkajs');
 const inside = (path: string): unknown => require(`kafkajs/src/${path}`);
 
 export function createClient(settings: KafkaSettings, logger: Logger): Kafka {
   stopIdleWakeUps();
   addDecompressors();
 
-  return new kafkajs.Kafka({
+  return new (library().Kafka)({
     clientId: 'thalweg',
     brokers: settings.brokers,
     ssl: tlsOf(settings),
@@ -20,7 +22,7 @@ export function createClient(settings: KafkaSettings, logger: Logger): Kafka {
     connectionTimeout: 5000,
     // Our own loops wait out an outage. These retries only ride out a change of leader.
     retry: { retries: 2, initialRetryTime: 100, maxRetryTime: 1000 },
-    logLevel: kafkajs.logLevel.WARN,
+    logLevel: library().logLevel.WARN,
     logCreator:
       () =>
       ({ log }) =>
@@ -62,7 +64,7 @@ function stopIdleWakeUps(): void {
 
 /** We write uncompressed, but a broker or another producer may compress. */
 function addDecompressors(): void {
-  const { CompressionCodecs: codecs, CompressionTypes: types } = kafkajs;
+  const { CompressionCodecs: codecs, CompressionTypes: types } = library();
   const add = (type: 2 | 3 | 4, decompress: (bytes: Buffer) => Uint8Array): void => {
     codecs[type] = () => ({ decompress: (bytes: Buffer) => Buffer.from(decompress(bytes)) });
   };

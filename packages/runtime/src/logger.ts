@@ -22,8 +22,9 @@ export const quietLogger: Logger = pino({ level: 'silent' });
 
 const plainLines: DestinationStream = {
   write(line) {
-    const { time, level, msg, service, err } = JSON.parse(line);
-    const parts = [time.slice(11, 19), level.padEnd(5), service && `${service}:`, msg, err?.stack];
+    const { time, level, msg, service, err, trace_id } = JSON.parse(line);
+    const head = [time.slice(11, 19), level.padEnd(5), service && `${service}:`];
+    const parts = [...head, msg, trace_id && `(trace ${trace_id})`, err?.stack];
     process.stderr.write(`${parts.filter(Boolean).join(' ')}\n`);
   },
 };

@@ -50,6 +50,14 @@ const CASES = {
     runs: [amounts('08:00', 60, [6, 8, 10, 12, 8], 20)],
     hours: STORM,
   },
+  '5-minute amounts, and a 10-minute one off their grid': {
+    runs: [FIVES, amounts('08:17', 10, [2])],
+    hours: STORM,
+  },
+  "a total, and the day's rain at other times": {
+    runs: [TOTAL, today('08:20', 20, [4, 8])],
+    hours: STORM,
+  },
   'hourly amounts from a clock that jitters': {
     runs: [amounts('07:59', 60, [6]), amounts('08:58', 60, [12])],
     hours: { '07:00': [6, 1], '08:00': [12, 0.9833] },

@@ -2,9 +2,10 @@
 -- another. Spans overlap. The next file counts their rain once. Times here are Unix seconds.
 --
 -- A span's tier says how far it is trusted to place rain in time:
---   1 amounts of under 30 minutes       4 amounts of under a day, and the day's rain so far
---   2 counters read within the hour     5 counters read further apart, or reset
---   3 amounts of up to an hour          6 amounts of up to a week
+--   1 amounts of under 30 minutes        5 amounts of under a day
+--   2 totals read within the hour        6 totals read further apart, or reset
+--   3 amounts of up to an hour           7 amounts of up to a week
+--   4 the day's rain so far
 CREATE VIEW IF NOT EXISTS rain_spans_between AS
 WITH
   readings AS (
@@ -99,10 +100,10 @@ WITH
 SELECT
   network, station, channel, quantity AS source,
   multiIf(
-    step = 'amount', multiIf(length_s < 1800, 1, length_s <= 3600, 3, length_s < 86400, 4, 6),
-    step = 'new_day', 4,
+    step = 'amount', multiIf(length_s < 1800, 1, length_s <= 3600, 3, length_s < 86400, 5, 7),
+    quantity = 'precipitation_today', 4,
     step != 'reset' AND length_s <= 3960, 2,
-    5
+    6
   ) AS tier,
   end_s - length_s AS start_s,
   end_s,

@@ -1,25 +1,42 @@
 -- Rain, counted once. Time is cut into slices wherever any span starts or ends. Tier by tier, each
 -- span then gives the slices that are still empty whatever rain the tiers before have not placed.
--- It sees only the readings of the period: rainfall_between adds a margin.
+-- The first two views see only the readings of the period: rainfall_between adds a margin.
 CREATE VIEW IF NOT EXISTS rain_slices_between AS
 WITH
-  -- Within a tier no two spans overlap. A slight overlap is a clock's jitter, and is cut off.
+  -- Within a tier no two spans may overlap. A longer one gives way to a shorter one,
+  compared AS (
+    SELECT
+      network, station, channel, tier, start_s, end_s, span_mm,
+      arrayStringConcat(arrayPushFront(span_flags, source), ' ') AS label,
+      end_s - start_s AS length_s,
+      arrayExists(
+        (from_s, to_s) -> to_s - from_s < length_s - 1
+          AND least(to_s, end_s) - greatest(from_s, start_s) > 0.1 * (to_s - from_s),
+        groupArray(start_s) OVER near, groupArray(end_s) OVER near
+      ) AS gives_way
+    FROM rain_spans_between(from = {from:String}, to = {to:String})
+    WINDOW near AS (
+      PARTITION BY network, station, channel, tier
+      ORDER BY end_s, start_s DESC ROWS BETWEEN 1 PRECEDING AND 1 FOLLOWING
+    )
+  ),
+  -- and else a later one to an earlier one. A slight overlap is a clock's jitter, and is cut off.
   apart AS (
     SELECT
-      network, station, channel, tier, greatest(start_s, taken_s) AS from_s, end_s, span_mm,
-      arrayStringConcat(arrayPushFront(span_flags, source), ' ') AS label
+      network, station, channel, tier, greatest(start_s, taken_s) AS from_s, end_s, span_mm, label
     FROM (
       SELECT *, lagInFrame(end_s, 1, -inf) OVER (
         PARTITION BY network, station, channel, tier
-        ORDER BY end_s, start_s DESC, source DESC ROWS 1 PRECEDING
+        ORDER BY end_s, start_s DESC, label ROWS 1 PRECEDING
       ) AS taken_s
-      FROM rain_spans_between(from = {from:String}, to = {to:String})
+      FROM compared
+      WHERE NOT gives_way
     )
-    WHERE taken_s - start_s <= 0.1 * (end_s - start_s)
+    WHERE taken_s - start_s <= 0.1 * length_s
   ),
   -- At each cut, the spans that end there, in arrays by tier.
   cuts AS (
-    WITH arrayMap(one -> if(one = tier AND cut_s = end_s, 1, NULL), [1, 2, 3, 4, 5, 6]) AS place
+    WITH arrayMap(one -> if(one = tier AND cut_s = end_s, 1, NULL), [1, 2, 3, 4, 5, 6, 7]) AS place
     SELECT
       network, station, channel, cut_s,
       anyForEach(arrayMap(one -> one * from_s, place)) AS starts,
@@ -93,6 +110,12 @@ WITH
     )
     FROM tier_5 WINDOW span AS (PARTITION BY network, station, channel, covers[6])
   ),
+  tier_7 AS (
+    SELECT * REPLACE (
+      mm + share(7, sum(mm) OVER span, sumIf(slice_s, giver = 7) OVER span) AS mm
+    )
+    FROM tier_6 WINDOW span AS (PARTITION BY network, station, channel, covers[7])
+  ),
   splitByChar(' ', label) AS words
 SELECT
   network, station, channel,
@@ -102,7 +125,7 @@ SELECT
   round(sum(mm), 6) AS piece_mm,
   words[1] AS source,
   arrayConcat(arrayPopFront(words), if(covered_s < span_s - 0.001, ['remainder'], [])) AS piece_flags
-FROM tier_6
+FROM tier_7
 GROUP BY network, station, channel, giver, covers[giver], span_s, label;
 
 CREATE VIEW IF NOT EXISTS rainfall_between AS

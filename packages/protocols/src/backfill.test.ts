@@ -29,7 +29,7 @@ const CASES = [
     [['query-history', { type: 'level', sensor: 2, ...HOURS }]],
   ],
   ['adap', {}, [gap('1', HOUR), gap('2', HOUR)], [['fetch', HOURS]]],
-  ['cuwa', {}, [gap('a', HOUR)], [['read-history', HOURS]]],
+  ['cuwa', {}, [gap('a', HOUR), { ...days('b'), channel: 'dense' }], [['read-history', HOURS]]],
   [
     'joyo',
     {},

@@ -1,20 +1,22 @@
 import { isHydro } from '@thalweg/protocols';
 import { now, type Service } from '@thalweg/runtime';
-import {
-  DAY,
-  HOUR,
-  type HydroEvent,
-  type Series,
-  type StationId,
-  stationKey,
-} from '@thalweg/schemas';
+import { HOUR, type HydroEvent, type Series, type StationId, stationKey } from '@thalweg/schemas';
 import { sqlTime } from '@thalweg/store';
 import { consume, type StoredRecord, TOPICS } from '@thalweg/stream';
 import { ask, type Context, liveEvents, OF_STATIONS, waitForSink } from './context.ts';
-import { type Fall, hasRainLimit, judgeRain, RAIN_WINDOWS, type RainNews } from './rules/rain.ts';
+import {
+  type Fall,
+  judgeRain,
+  longestWindowOf,
+  RAIN_WINDOWS,
+  type RainNews,
+} from './rules/rain.ts';
 import { CLOCK_TOLERANCE, isBelievable } from './rules/times.ts';
 
 const FORMS = new Set(['precipitation', 'precipitation_today', 'precipitation_total', 'tip_count']);
+
+/** How long before a window a counter's last reading may be. */
+const LEAD_IN = 13 * HOUR;
 
 const RAINFALL = `
   SELECT
@@ -60,9 +62,11 @@ export class RainWatch implements Service {
     if (news.length === 0) return;
 
     await waitForSink(context, signal);
-    // The longest window, and a day more for the counter's reading before it.
-    const since = news.reduce((least, one) => Math.min(least, one.since), now());
-    const parameters = { from: sqlTime(since - 2 * DAY), to: sqlTime(now() + CLOCK_TOLERANCE) };
+    const start = news.reduce((least, one) => {
+      const window = longestWindowOf(watchlist.get(stationKey(one))?.thresholds);
+      return Math.min(least, one.since - window);
+    }, now());
+    const parameters = { from: sqlTime(start - LEAD_IN), to: sqlTime(now() + CLOCK_TOLERANCE) };
     const rainfall = await ask<StationId & Fall>(context, RAINFALL, news, { signal, parameters });
 
     const findings = [...byStation].flatMap(([key, one]) => {
@@ -74,7 +78,7 @@ export class RainWatch implements Service {
 
   private isAnyLimitSet(): boolean {
     for (const { thresholds } of this.context.watchlist.values()) {
-      if (hasRainLimit(thresholds)) return true;
+      if (longestWindowOf(thresholds) > 0) return true;
     }
     return false;
   }
@@ -88,7 +92,7 @@ export class RainWatch implements Service {
       const { network, station, interval_us: interval } = series;
       const key = stationKey(series);
       const thresholds = watchlist.get(key)?.thresholds;
-      if (!thresholds || !hasRainLimit(thresholds) || !this.canMatter(series)) continue;
+      if (longestWindowOf(thresholds) === 0 || !this.canMatter(series)) continue;
 
       series.values.forEach((mm, index) => {
         const end = series.start + index * series.step_us;

@@ -3,7 +3,9 @@ import { type Gap, type HistoryRequest, periodArguments, periodsOf } from '../ba
 
 /** The meter sends its reports of the period again, with all their series. */
 export function backfill(gaps: readonly Gap[]): HistoryRequest[] {
-  return periodsOf(gaps, 7 * DAY).map((period) => ({
+  // A dense run covers only some hours of each day.
+  const regular = gaps.filter(({ channel }) => channel !== 'dense');
+  return periodsOf(regular, 7 * DAY).map((period) => ({
     name: 'read-history',
     arguments: periodArguments(period),
   }));

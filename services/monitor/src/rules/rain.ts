@@ -12,8 +12,10 @@ export const RAIN_WINDOWS = {
 
 const RULES = Object.keys(RAIN_WINDOWS) as (keyof typeof RAIN_WINDOWS)[];
 
-export function hasRainLimit(thresholds: Thresholds): boolean {
-  return RULES.some((rule) => thresholds[rule] !== undefined);
+/** 0 for a station that has no limit on rain. */
+export function longestWindowOf(thresholds: Thresholds = {}): Micros {
+  const rule = RULES.findLast((one) => thresholds[one] !== undefined);
+  return rule ? RAIN_WINDOWS[rule] : 0;
 }
 
 /** So much rain fell after `start`, up to and including `end`. */

@@ -1,41 +1,30 @@
 import { createHmac } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
-import { closeServer, listen } from '@thalweg/runtime';
 import { formatTime, HOUR } from '@thalweg/schemas';
 import { siteOf } from '@thalweg/simulator';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { atEnd, scratchFolder } from '../support/scratch.ts';
+import { startReceiver } from '../support/receiver.ts';
+import { scratchFolder } from '../support/scratch.ts';
 import { startThalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
 
-const SECRET = 'the secret of the webhook';
 const THIS_HOUR = Math.floor((Date.now() * 1000) / HOUR) * HOUR;
 const hoursAgo = (hours) => THIS_HOUR - hours * HOUR;
 const shown = (time) => formatTime(time).replace('Z', '.000000Z');
 
 let thalweg;
-const requests = [];
+let webhook;
+let requests;
 /** What the receiver answers about a station, before it answers 204. */
 const statuses = {};
 
 beforeAll(async () => {
-  const receiver = createServer(async (request, response) => {
-    const body = await text(request);
-    const { type, data } = JSON.parse(body);
-    response.statusCode = statuses[data.station]?.shift() ?? 204;
-    requests.push({ headers: request.headers, body, type, data, status: response.statusCode });
-    response.end();
-  });
-  const { port } = await listen(receiver, { host: '127.0.0.1', port: 0 }, 'the receiver');
-  atEnd(() => closeServer(receiver));
-
+  ({ webhook, requests } = await startReceiver(({ station }) => statuses[station]?.shift() ?? 204));
   thalweg = await startThalweg({
     monitor: {
       roundS: 1,
-      webhook: { url: `http://127.0.0.1:${port}/alerts`, secret: SECRET },
+      webhook,
       backfill: { retryAfterS: 1, attempts: 2 },
     },
   });
@@ -134,7 +123,7 @@ describe('alerts', () => {
 
     const { headers, body } = second;
     const signed = `${headers['webhook-id']}.${headers['webhook-timestamp']}.${body}`;
-    const mac = createHmac('sha256', SECRET).update(signed).digest('base64');
+    const mac = createHmac('sha256', webhook.secret).update(signed).digest('base64');
     expect(headers['webhook-signature']).toBe(`v1,${mac}`);
   });
 

@@ -4,6 +4,8 @@ import { type Seal, sealData } from './data-field.ts';
 import { buildFrame, CIPHERS, DOWNLINK, type Frame, Result } from './frame.ts';
 import type { Settings } from './settings.ts';
 
+export const NO_ITEMS: Buffer = Buffer.alloc(0);
+
 /** A downlink copies these from the meter's last uplink. */
 export interface Manner {
   uplink: Omit<Frame, 'data'>;

@@ -1,18 +1,16 @@
-import { type Micros, SECOND } from '@thalweg/schemas';
+import type { Micros } from '@thalweg/schemas';
 import { Fault } from '../fault.ts';
 import { KeyUse } from '../meters/key-use.ts';
 import { KeyRing } from '../meters/keys.ts';
-import { Visits } from '../meters/visits.ts';
-import type { Command, Link, Peer, Received, StationProfile } from '../protocol.ts';
+import { SessionLink } from '../meters/session.ts';
+import type { Received, StationProfile } from '../protocol.ts';
 import { type Opened, openData } from './data-field.ts';
-import { downlink, type Manner } from './downlink.ts';
+import { downlink, NO_ITEMS } from './downlink.ts';
 import { DATA_AT, DOWNLINK, type Frame, Func, Result, readFrame } from './frame.ts';
 import { PictureAssembly, picturePartsOf } from './picture-assembly.ts';
 import { acceptRegistration, REGISTRATION_FAILED } from './registration.ts';
-import { type Asked, AWAKE_AFTER_VALVE, Requests, VALVE_NOTE } from './requests.ts';
 import type { Settings } from './settings.ts';
-
-const NO_ITEMS = Buffer.alloc(0);
+import { CuwaVisit } from './visit.ts';
 
 /** The result code that tells a meter how to recover from each refusal. */
 const RESULT_OF_FAULT = new Map<string, number>([
@@ -22,16 +20,9 @@ const RESULT_OF_FAULT = new Map<string, number>([
   ['cuwa.plain', Result.notRegistered],
 ]);
 
-/** The platform's side of 6.5: it registers meters, acknowledges reports, passes on commands. */
-export class CuwaLink implements Link {
-  private readonly visits: Visits<Manner, Asked>;
-  private readonly requests: Requests;
+/** The platform's side of 6.5. It checks each frame's key, registers meters, and joins pictures. */
+export class CuwaLink extends SessionLink<Settings, CuwaVisit> {
   private pictures: PictureAssembly | undefined;
-
-  constructor(private readonly peer: Peer<Settings>) {
-    this.visits = new Visits(peer);
-    this.requests = new Requests(peer, this.visits);
-  }
 
   receive(bytes: Buffer, now: Micros): void {
     const frame = readFrame(bytes, this.peer.settings.timeZone);
@@ -61,45 +52,23 @@ export class CuwaLink implements Link {
     if (!this.peer.answerable) return;
 
     const { data: _, ...uplink } = frame;
-    this.answer(message, { uplink, seal: opened.seal, profile }, keys, now);
-  }
-
-  deliver(command: Command, now: Micros): void {
-    const manner = this.visits.mannerFor(command);
-    if (manner) this.requests.start(command, manner, now);
-  }
-
-  wake(now: Micros): void {
-    this.visits.wake(now);
-  }
-
-  end(now: Micros): void {
-    this.visits.end(now);
-    this.pictures?.end();
-  }
-
-  private answer(message: Received, manner: Manner, keys: KeyUse, now: Micros): void {
-    const { station, function: func, isLast } = manner.uplink;
-    const { settings } = manner.profile;
-
-    if (func === Func.register) {
+    const manner = { uplink, seal: opened.seal, profile };
+    if (frame.function === Func.register) {
       // Commands wait for the report that follows, which shows the key that the meter now has.
       this.peer.send(downlink(manner, acceptRegistration(this.peer, keys, manner), now));
       return;
     }
+    const visit = this.sessionOf(
+      frame.station,
+      now,
+      (seat) => new CuwaVisit(this.peer, seat, manner),
+    );
+    visit.receive(message, manner, now);
+  }
 
-    this.visits.arrive(station, manner, settings.listenS * SECOND, now);
-    if (this.peer.recall(station, VALVE_NOTE))
-      this.visits.keepAwake(station, now + AWAKE_AFTER_VALVE);
-
-    const ack = ({ seal }: Manner, time: Micros): Buffer =>
-      downlink({ ...manner, seal }, NO_ITEMS, time);
-    if (func !== Func.report) this.requests.takeReply(message, manner, now);
-    else if (isLast) this.visits.acknowledge(station, ack, settings, now);
-    else this.peer.send(ack(manner, now));
-
-    // While a meter has more to send, it does not listen.
-    if (isLast) this.visits.listen(station, now);
+  override end(now: Micros): void {
+    super.end(now);
+    this.pictures?.end();
   }
 
   /** The refusal goes in the clear: the meter's key is what is in doubt. */

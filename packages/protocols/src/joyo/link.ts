@@ -22,7 +22,7 @@ export class JoyoLink extends SessionLink<Settings, JoyoSession> {
   open(station: string | undefined, now: Micros): void {
     for (const wired of station === undefined ? this.peer.settings.terminals : [station]) {
       const profile = this.peer.admit(wired);
-      if (!(profile instanceof Fault)) this.terminal(wired, profile).keepListening(now);
+      if (!(profile instanceof Fault)) this.terminal(wired, profile, now).keepListening(now);
     }
   }
 
@@ -46,7 +46,7 @@ export class JoyoLink extends SessionLink<Settings, JoyoSession> {
     else this.peer.publish(message);
 
     if (!this.peer.answerable) return;
-    this.terminal(frame.station, profile).receive(frame, message, profile, now);
+    this.terminal(frame.station, profile, now).receive(frame, message, profile, now);
   }
 
   private admit({ station }: Frame): StationProfile<Settings> | Fault {
@@ -54,8 +54,8 @@ export class JoyoLink extends SessionLink<Settings, JoyoSession> {
     return new Fault('joyo.address', 'expected a terminal address from 1 to 65535, found 0');
   }
 
-  private terminal(station: string, profile: StationProfile<Settings>): JoyoSession {
-    return this.sessionOf(station, (seat) => new JoyoSession(this.peer, seat, profile));
+  private terminal(station: string, profile: StationProfile<Settings>, now: Micros): JoyoSession {
+    return this.sessionOf(station, now, (seat) => new JoyoSession(this.peer, seat, profile));
   }
 
   private deny(frame: Frame): void {

@@ -8,7 +8,7 @@ function timedLink() {
   const link = new (class extends SessionLink {
     receive(frame) {
       const [station, time] = frame.split(' ');
-      const session = this.sessionOf(station, (seat) => ({
+      const session = this.sessionOf(station, 0, (seat) => ({
         seat,
         wake: () => events.push(`wake ${station}`),
         end: () => events.push(`end ${station}`),
@@ -27,9 +27,26 @@ test("the link's one timer serves each meter at its own time", () => {
   expect(events).toEqual(['timer 30', 'timer 10', 'timer 20', 'wake b', 'timer 30', 'wake a']);
 });
 
-test('past a thousand meters, the oldest conversation is ended to make room', () => {
+test('past a thousand meters, the quietest conversation is ended to make room', () => {
   const { link, events } = timedLink();
   for (let meter = 0; meter <= 1000; meter++) link.receive(`${meter} 5`);
 
   expect(events).toEqual(['timer 5', 'end 0']);
+});
+
+test('a meter that goes on speaking keeps its place', () => {
+  const { link, events } = timedLink();
+  for (let meter = 1; meter <= 1000; meter++) {
+    link.receive('talker 5');
+    link.receive(`${meter} 5`);
+  }
+  expect(events).toEqual(['timer 5', 'end 1']);
+});
+
+test('a meter that waits for something outlasts one that does not', () => {
+  const { link, events } = timedLink();
+  link.receive('waiting 5');
+  for (let meter = 1; meter <= 1000; meter++) link.receive(`${meter} Infinity`);
+
+  expect(events).toEqual(['timer 5', 'end 1']);
 });

@@ -1,22 +1,22 @@
 import { type Micros, SECOND } from '@thalweg/schemas';
 import type { Command, Link, Outcome, Peer } from '../protocol.ts';
 
-/** One link can be a concentrator's or a bus. Beyond this many meters, the oldest makes room. */
+/** One link can be a concentrator's or a bus. Beyond this many meters, one makes room. */
 const MAX_SESSIONS = 1000;
-const NEVER = Number.POSITIVE_INFINITY;
+export const NEVER = Number.POSITIVE_INFINITY;
 
 /** One meter's conversation. Its link has already sorted the frames by meter. */
 export interface Session {
   deliver(command: Command, now: Micros): void;
   wake(now: Micros): void;
-  end(): void;
+  end(now: Micros): void;
 }
 
 /** A session's share of its link. */
 export interface Seat {
   readonly station: string;
   settle(command: Command, outcome: Outcome): void;
-  /** Asks for `Session.wake`. It replaces any earlier request of this session. */
+  /** Asks for `Session.wake`. It replaces any earlier request of this session, as does `NEVER`. */
   wakeAt(time: Micros): void;
   /** The conversation is over: the link forgets the meter, and takes no more commands for it. */
   leave(now: Micros): void;
@@ -24,6 +24,7 @@ export interface Seat {
 
 /** A link that keeps a session for each meter that is awake, and shares its one timer among them. */
 export abstract class SessionLink<Settings, Meter extends Session> implements Link {
+  /** In the order in which the meters last spoke. */
   protected readonly sessions = new Map<string, Meter>();
   private readonly timers = new Map<string, Micros>();
   private nextTimer = NEVER;
@@ -54,27 +55,30 @@ export abstract class SessionLink<Settings, Meter extends Session> implements Li
     else this.askToWake(Math.min(this.hangUpAt, ...this.timers.values()));
   }
 
-  end(): void {
-    for (const session of this.sessions.values()) session.end();
+  end(now: Micros): void {
+    for (const session of this.sessions.values()) session.end(now);
     this.sessions.clear();
     this.timers.clear();
   }
 
-  protected sessionOf(station: string, create: (seat: Seat) => Meter): Meter {
+  protected sessionOf(station: string, now: Micros, create: (seat: Seat) => Meter): Meter {
     const known = this.sessions.get(station);
-    if (known) return known;
+    this.sessions.delete(station);
+    if (this.sessions.size >= MAX_SESSIONS) this.makeRoom(now);
 
+    const session = known ?? create(this.seatOf(station));
+    this.sessions.set(station, session);
     this.hangUpAt = NEVER;
-    if (this.sessions.size >= MAX_SESSIONS) {
-      const [oldest] = this.sessions.keys();
-      this.sessions.get(oldest as string)?.end();
-      this.forget(oldest as string);
-    }
-    const session = create({
+    return session;
+  }
+
+  private seatOf(station: string): Seat {
+    return {
       station,
       settle: (command, outcome) => this.peer.settle(command, outcome),
       wakeAt: (time) => {
-        this.timers.set(station, time);
+        if (time === NEVER) this.timers.delete(station);
+        else this.timers.set(station, time);
         this.askToWake(time);
       },
       leave: (now) => {
@@ -83,9 +87,16 @@ export abstract class SessionLink<Settings, Meter extends Session> implements Li
         this.hangUpAt = now + this.hangUpS * SECOND;
         this.askToWake(this.hangUpAt);
       },
-    });
-    this.sessions.set(station, session);
-    return session;
+    };
+  }
+
+  /** Ends the session of the quietest meter, if possible of one that waits for nothing. */
+  private makeRoom(now: Micros): void {
+    const stations = [...this.sessions.keys()];
+    const quietest =
+      stations.find((station) => !this.timers.has(station)) ?? (stations[0] as string);
+    this.sessions.get(quietest)?.end(now);
+    this.forget(quietest);
   }
 
   private forget(station: string): void {

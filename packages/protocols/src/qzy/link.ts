@@ -48,7 +48,8 @@ export class QzyLink extends SessionLink<Settings, QzySession> {
     if (!this.peer.answerable) return;
 
     const uplink = { frame, opened, message, profile };
-    this.sessionOf(station, (seat) => new QzySession(this.peer, seat, uplink)).receive(uplink, now);
+    const session = this.sessionOf(station, now, (seat) => new QzySession(this.peer, seat, uplink));
+    session.receive(uplink, now);
   }
 
   /** An encrypted reply hides its meter's number, but it repeats the id of its command. */

@@ -34,10 +34,12 @@ export class ViewshineLink extends SessionLink<Settings, ViewshineSession> {
     if (!this.peer.answerable) return;
 
     const uplink = { frame, message, profile };
-    this.sessionOf(station, (seat) => new ViewshineSession(this.peer, seat, uplink)).receive(
-      uplink,
+    const session = this.sessionOf(
+      station,
       now,
+      (seat) => new ViewshineSession(this.peer, seat, uplink),
     );
+    session.receive(uplink, now);
   }
 
   /** The replies of 5.7 to 5.9 may come from the wildcard, or from the address just given. */

@@ -3,25 +3,25 @@ import { answerOf } from '../answer.ts';
 import { meterEvent } from '../event.ts';
 import { KeyUse } from '../meters/key-use.ts';
 import { KeyRing } from '../meters/keys.ts';
-import type { Question, Visits } from '../meters/visits.ts';
-import type { Command, Outcome, Peer, Received } from '../protocol.ts';
+import { type Question, Visit } from '../meters/visit.ts';
+import type { Command, Outcome, Received } from '../protocol.ts';
 import { COMMANDS, type Downlink } from './commands.ts';
 import type { Seal } from './data-field.ts';
 import { decode } from './decode.ts';
-import { downlink, type Manner } from './downlink.ts';
+import { downlink, type Manner, NO_ITEMS } from './downlink.ts';
 import { Func, Result } from './frame.ts';
 import { storeKey } from './registration.ts';
 
 /** Set while the valve is not fully open by our command. */
-export const VALVE_NOTE = 'valve_restricted';
+const VALVE_NOTE = 'valve_restricted';
 /** 6.5.3, step 3: how long such a meter stays on at each wake. */
-export const AWAKE_AFTER_VALVE = 7 * MINUTE;
+const AWAKE_AFTER_VALVE = 7 * MINUTE;
 const SEQUENCES = 0x8000;
 const REFUSALS = ['', 'not registered', 'bad check', 'key expired'];
 
 type Answer = Record<string, unknown>;
 
-export interface Asked extends Question {
+interface Asked extends Question {
   function: number;
   sequence: number;
   /** The last frame of the reply promised more. */
@@ -34,37 +34,51 @@ export interface Asked extends Question {
   nextSeal: Seal | undefined;
 }
 
-/** 7.3.4 to 7.3.7: the exchanges that the platform starts. */
-export class Requests {
-  constructor(
-    private readonly peer: Peer,
-    private readonly visits: Visits<Manner, Asked>,
-  ) {}
+/** 7.3.3 to 7.3.7 with one meter: its reports, and the exchanges that the platform starts. */
+export class CuwaVisit extends Visit<Manner, Asked> {
+  /** Takes an uplink that the link has published. */
+  receive(message: Received, manner: Manner, now: Micros): void {
+    const { station, function: func, isLast } = manner.uplink;
+    const { settings } = manner.profile;
 
-  start(command: Command, manner: Manner, now: Micros): void {
+    this.arrive(manner, settings, now);
+    if (this.peer.recall(station, VALVE_NOTE)) this.awakeUntil = now + AWAKE_AFTER_VALVE;
+
+    const ack = ({ seal }: Manner, time: Micros): Buffer =>
+      downlink({ ...manner, seal }, NO_ITEMS, time);
+    if (func !== Func.report) this.takeReply(message, now);
+    else if (isLast) this.acknowledge(ack, settings, now);
+    else this.peer.send(ack(manner, now));
+
+    // While a meter has more to send, it does not listen.
+    if (isLast) this.listen(now);
+  }
+
+  protected start(command: Command, now: Micros): void {
+    const { manner } = this;
     let nextSeal = command.arguments.cipher === 'none' ? undefined : manner.seal;
     const parts = (COMMANDS[command.name] as Downlink).write(command.arguments, {
       settings: manner.profile.settings,
       now,
       storeKey: (cipher, key) => {
-        const stored = storeKey(this.peer, this.keysOf(manner), manner, key);
+        const stored = storeKey(this.peer, this.keys, manner, key);
         nextSeal = { isLengthOutside: false, ...manner.seal, cipher, ...stored };
         return stored;
       },
     });
     if (typeof parts === 'string') {
-      this.visits.settle(command, { state: 'failed', reason: parts }, now);
+      this.settle(command, { state: 'failed', reason: parts }, now);
       return;
     }
     // Random, so that a late reply from an earlier visit settles nothing.
     const sequence = this.peer.random(2).readUInt16BE() % SEQUENCES;
-    this.send(command, { sequence, rest: parts, answer: {}, nextSeal }, manner, now);
+    this.send(command, { sequence, rest: parts, answer: {}, nextSeal }, now);
   }
 
   /** Takes an uplink that may be the reply to the open command. */
-  takeReply(message: Received, manner: Manner, now: Micros): void {
-    const { uplink, profile } = manner;
-    const asked = this.visits.askedOf(uplink.station);
+  private takeReply(message: Received, now: Micros): void {
+    const { uplink, profile } = this.manner;
+    const asked = this.open.current;
     if (asked?.function !== uplink.function) return;
     // The frames of a long reply may repeat the request's number, or count on from it.
     const step = (uplink.sequence - asked.sequence + SEQUENCES) % SEQUENCES;
@@ -74,7 +88,7 @@ export class Requests {
     if (uplink.result !== Result.ok) {
       const reason = `the meter answered: ${REFUSALS[uplink.result] ?? `result ${uplink.result}`}`;
       const isUntouched = Object.keys(asked.answer).length === 0;
-      this.visits.settle(command, { state: isUntouched ? 'failed' : 'unknown', reason }, now);
+      this.settle(command, { state: isUntouched ? 'failed' : 'unknown', reason }, now);
       return;
     }
 
@@ -82,11 +96,11 @@ export class Requests {
     const answer = merged(asked.answer, part);
     if (rest.length > 0) {
       const sequence = (asked.sequence + 1) % SEQUENCES;
-      this.send(command, { sequence, rest, answer, nextSeal }, manner, now);
+      this.send(command, { sequence, rest, answer, nextSeal }, now);
     } else if (uplink.isLast) {
       const outcome = outcomeOf(asked.function, answer);
-      if (outcome.state === 'answered') this.remember(asked, manner, now);
-      this.visits.settle(command, outcome, now);
+      if (outcome.state === 'answered') this.remember(asked, now);
+      this.settle(command, outcome, now);
     } else {
       Object.assign(asked, { sequence: uplink.sequence, answer, isContinued: true });
     }
@@ -95,10 +109,10 @@ export class Requests {
   private send(
     command: Command,
     progress: Pick<Asked, 'sequence' | 'rest' | 'answer' | 'nextSeal'>,
-    manner: Manner,
     now: Micros,
   ): void {
-    const [items = Buffer.alloc(0), ...rest] = progress.rest;
+    const { manner } = this;
+    const [items = NO_ITEMS, ...rest] = progress.rest;
     const { settings } = manner.profile;
     const { function: func, effect } = COMMANDS[command.name] as Downlink;
     const fields = { function: func, sequence: progress.sequence, isLast: rest.length === 0 };
@@ -111,24 +125,24 @@ export class Requests {
 
     const deadline = now + settings.answerWaitS * SECOND;
     const question = { command, effect, deadline, repeat, function: func };
-    this.visits.ask({ ...question, ...progress, rest, isContinued: false }, frame(now));
+    this.ask({ ...question, ...progress, rest, isContinued: false }, frame(now));
   }
 
   /** What later frames must know of a command that took effect. */
-  private remember({ command, nextSeal: seal }: Asked, manner: Manner, now: Micros): void {
+  private remember({ command, nextSeal: seal }: Asked, now: Micros): void {
     const { name, station, arguments: given } = command;
-    if (name === 'set-key') this.visits.changeManner(station, { ...manner, seal });
-    if (name === 'factory-reset') this.keysOf(manner).forget();
-    if (name === 'stay-awake') this.visits.keepAwake(station, now + Number(given.minutes) * MINUTE);
+    if (name === 'set-key') this.manner = { ...this.manner, seal };
+    if (name === 'factory-reset') this.keys.forget();
+    if (name === 'stay-awake') this.awakeUntil = now + Number(given.minutes) * MINUTE;
 
     if (name === 'set-valve' && given.position !== 'derust') {
       this.peer.note(station, VALVE_NOTE, isOpening(command) ? '' : 'yes');
-      this.visits.keepAwake(station, isOpening(command) ? 0 : now + AWAKE_AFTER_VALVE);
+      this.awakeUntil = isOpening(command) ? 0 : now + AWAKE_AFTER_VALVE;
     }
   }
 
-  private keysOf({ uplink, profile }: Manner): KeyUse {
-    return new KeyUse(this.peer, uplink.station, new KeyRing(profile.secrets));
+  private get keys(): KeyUse {
+    return new KeyUse(this.peer, this.seat.station, new KeyRing(this.manner.profile.secrets));
   }
 }
 

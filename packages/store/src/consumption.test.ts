@@ -161,6 +161,29 @@ describe('daily consumption', () => {
     expect(await meter.days()).toEqual(expected);
   });
 
+  test('takes a rise for a new base although the reply to the command was lost', async () => {
+    const meter = await meterWith(totals({ '06-01': '10', '06-02': '11', '06-03': '500' }));
+    const command = { name: 'set-base-reading', state: 'unknown', sent_at: beijing('06-02T01:00') };
+    await meter.insert('command_states', [command]);
+    expect(await meter.days()).toEqual(['06-01 1', '06-02 null partial rebased']);
+  });
+
+  test.each([
+    ['a slow clock dates the new base before its command', '00:03', '500', 'null partial rebased'],
+    ['a freeze from just before the command arrives later', '08:00', '11', '1'],
+  ])('finds the step with the jump where %s', async (_, arrival, value, firstDay) => {
+    const [before, midnight, after] = totals({ '06-01': '10', '06-02': value, '06-03': '502' });
+    const received_at = beijing(`06-02T${arrival}`);
+    const meter = await meterWith([before, { ...midnight, received_at }, after]);
+    const command = {
+      name: 'set-base-reading',
+      state: 'answered',
+      sent_at: beijing('06-02T00:02'),
+    };
+    await meter.insert('command_states', [command]);
+    expect(await meter.days()).toEqual([`06-01 ${firstDay}`, '06-02 null partial rebased']);
+  });
+
   test.each(['0', '4000000'])('passes over a lone misreading of %s', async (wrong) => {
     expect(await daysOf(totals({ '06-01': '1234', '06-02': wrong, '06-03': '1236' }))).toEqual([
       '06-01 1 estimated',

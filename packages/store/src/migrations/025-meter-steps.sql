@@ -100,6 +100,8 @@ WITH
       anyIf(number, is_register) AS end_value,
       -- A command is timed by our clock, and no reading is taken after it arrives.
       anyIf(least(time, received_at), is_register) AS end_seen,
+      -- One that seems a few minutes old may have been taken as it was sent, by a slow clock.
+      anyIf(if(received_at < time + INTERVAL 15 MINUTE, received_at, time), is_register) AS end_seen_by,
       sumMapIf(map(series, interval_s), NOT is_register) AS seconds_by_series,
       maxMapIf(map(series, time), NOT is_register) AS end_by_series,
       sumMapIf(map(series, number), NOT is_register) AS volume_by_series
@@ -123,7 +125,7 @@ WITH
   rebasings AS (
     SELECT network, station, groupArray(assumeNotNull(sent_at)) AS sent_times
     FROM commands
-    WHERE name IN ('set-base-reading', 'set-large-base-reading') AND state = 'answered'
+    WHERE name IN ('set-base-reading', 'set-large-base-reading') AND state IN ('answered', 'unknown')
     GROUP BY network, station
   ),
   judged AS (
@@ -162,7 +164,7 @@ WITH
         rise + capacity
       ) AS counted,
       counted IS NULL
-        OR arrayExists(sent -> sent >= start_seen AND sent < end_seen, sent_times)
+        OR arrayExists(sent -> sent >= start_seen AND sent < end_seen_by, sent_times)
         OR ifNull(toFloat64(counted) > 2 * abs(toFloat64(witnessed)) + 1, false)
         OR ifNull(toFloat64(counted) > flow_max * seconds / 3600, false) AS is_rebased
     FROM pairs

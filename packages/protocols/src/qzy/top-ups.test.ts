@@ -82,6 +82,12 @@ test('after a crash, one that it has not credited goes again under the same coun
   expect(contentOf(topUp(wake(notes, 7, 700), order(1)).sent[0])).toBe(contentOf(first.sent[0]));
 });
 
+test('an order is noted before each sending, as the first note may have reached no other edge', () => {
+  const notes = {};
+  topUp(wake(notes, 7, 700), order(1));
+  expect(topUp(wake(notes, 7, 700), order(1)).calls).toEqual(['publish', 'note', 'send']);
+});
+
 test('a refusal frees a serial only if that was its one sending', () => {
   const notes = {};
   expect(answer(topUp(wake(notes, 7, 700), order(1)), '0705', 1).outcomes).toMatchObject([

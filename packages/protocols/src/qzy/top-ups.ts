@@ -68,7 +68,12 @@ export class TopUps {
   /** Ties a new serial to the next count. That is noted, so it is durable before anything is sent. */
   plan(wanted: Wanted, credit: Credit, count = credit.count + 1): Plan {
     const known = this.book.orders.find(({ serial }) => serial === wanted.serial);
-    if (known && known.state !== 'void') return planAgain(known, wanted);
+    if (known && known.state !== 'void') {
+      const plan = planAgain(known, wanted);
+      // The first note may still lie in this edge's spool. The edge sends nothing while one does.
+      if (plan.step === 'resend') this.save();
+      return plan;
+    }
     if (!known && wanted.serial <= this.book.forgotten) {
       return {
         step: 'failed',

@@ -236,6 +236,12 @@ describe('a simulated meter', () => {
     expect(meter.talk.push(report({ key: KEY })).rejected[0].error).toContain('gers.old_key');
   });
 
+  test('starts afresh when it is added to the registry again, without its later keys', () => {
+    const talk = Object.assign(converse(gers, KEYED), { notes: { key_in_use: '2' } });
+    talk.push(report({ key: KEY }));
+    expect([talk.rejected, talk.sent.length]).toEqual([[], 1]);
+  });
+
   test('may stay plain until it takes its first key', () => {
     const meter = joined(gers, IMEI).report(MIDNIGHT);
     meter.command('set-key', {}, (frame) => frame[7] === 0x01);

@@ -33,7 +33,9 @@ export class KeyUse {
     }
 
     const known = this.peer.recall(this.station, IN_USE);
-    if (isStrict && version < Number(known)) {
+    // The note outlives a station that is removed and added again, but its rotated keys do not.
+    const isReplaced = version < Number(known) && this.ring.get(Number(known)) !== undefined;
+    if (isStrict && isReplaced) {
       const reason = `expected key ${known} or a later one, found key ${version}`;
       return new Fault(`${protocol}.old_key`, `${reason}: ${hint}`);
     }

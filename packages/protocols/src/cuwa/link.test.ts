@@ -160,6 +160,21 @@ describe('a picture in parts', () => {
     ]);
   });
 
+  test('among a thousand others in one frame does not make a dead letter of each', () => {
+    const two = picturePart('0002', '0001', 'FF') + picturePart('0003', '0001', 'FF');
+    const talk = converse(cuwa)
+      .push(frame('02', two.repeat(500)))
+      .end();
+    expect(talk.rejected).toHaveLength(2);
+  });
+
+  test('is joined although its last frame also begins the next', () => {
+    const next = picturePart('0002', '0001', 'FF', '260702000000');
+    const last = frame('02', picturePart('0003', '8003', 'FFD9') + next);
+    const { event } = decodeReceived(cuwa, converse(cuwa).push(first, second, last).published[3]);
+    expect(hex(event.attachments[0].content)).toBe('FFD8AAAAFFD9');
+  });
+
   test('that the edge has no room for is one dead letter, and its readings are kept', () => {
     const talk = Object.assign(converse(cuwa), { hasRoom: false }).push(first, second, third).end();
     expect([talk.published.length, talk.rejected.length]).toEqual([3, 1]);

@@ -26,11 +26,13 @@ export class PictureAssembly {
   constructor(private readonly peer: Peer) {}
 
   add(station: string, frame: Buffer, parts: PicturePart[]): void {
-    for (const part of parts.filter(({ total }) => total > 1)) {
+    const copy = Buffer.from(frame);
+
+    for (const part of partsToJoin(parts)) {
       const picture = this.pictureOf(station, part);
       if (picture.isOver || picture.frames.has(part.index)) continue;
 
-      picture.frames.set(part.index, Buffer.from(frame));
+      picture.frames.set(part.index, copy);
       picture.size += frame.length;
       this.heldBytes += frame.length;
 
@@ -85,6 +87,20 @@ export class PictureAssembly {
     Object.assign(picture, { frames: new Map(), size: 0, isOver: true });
     this.peer.hold(this.heldBytes);
   }
+}
+
+/**
+ * A frame can end one picture and begin the next. Any between them lie wholly in it, or are
+ * damaged, and would each leave the frame as a dead letter.
+ */
+function partsToJoin(parts: PicturePart[]): PicturePart[] {
+  const split = parts.filter(({ total }) => total > 1);
+  const [first, last] = [split[0], split.at(-1)];
+  if (!first || !last) return [];
+
+  const partsOf = (one: PicturePart): PicturePart[] =>
+    split.filter((part) => isSamePicture(part, one));
+  return isSamePicture(first, last) ? partsOf(first) : [...partsOf(first), ...partsOf(last)];
 }
 
 function distinctFrames({ frames }: Unfinished): Buffer[] {

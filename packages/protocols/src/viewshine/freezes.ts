@@ -81,7 +81,7 @@ export function readFreezePage(readings: Readings, id: number): void {
   readRecords(readings, { code: id.toString(16).toUpperCase(), first, count, step });
 }
 
-function readValues(readings: Readings, count: number, read: () => Decimal): Decimal[] {
+function readValues<Value>(readings: Readings, count: number, read: () => Value): Value[] {
   return readings.body.named('differences', Array.from({ length: count }, read));
 }
 
@@ -96,7 +96,7 @@ function readDayOfDifferences(readings: Readings): void {
   if (!Number.isInteger(count) || !Number.isInteger(1440 / count)) {
     throw body.fault('length', `expected values that divide a day, found ${body.remaining} bytes`);
   }
-  const values = readValues(readings, count, () => scaled(body.uint(2), 3));
+  const values = readValues(readings, count, () => body.measured(2, 3));
   if (day === undefined) return;
 
   const midnight = readings.utc(day);

@@ -50,9 +50,12 @@ export function readTotals(readings: Readings, time: Micros): void {
 /** 90FF. An ultrasonic meter gives the same three totals again, to the millilitre. */
 function readVolumeBlock(readings: Readings, time: Micros): void {
   const { body } = readings;
-  if (body.remaining < 36) {
+  if (body.remaining === 12) {
     readTotals(readings, time);
     return;
+  }
+  if (body.remaining !== 36) {
+    throw body.fault('length', `expected totals of 12 or 36 bytes, found ${body.remaining}`);
   }
   body.named('totals in litres', body.take(12));
   for (const item of [MEASURED.fine_net, MEASURED.fine_forward, MEASURED.fine_reverse]) {

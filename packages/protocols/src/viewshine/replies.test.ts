@@ -42,9 +42,23 @@ describe('freezes', () => {
     expect(linesOf(decoded(frame), 'unmapped')).toEqual(['unmapped 2026-06-29T16:00:00Z 1.000']);
     expect(linesOf(decoded(frame, { midnightSlot: 'interval' }), 'consumption')).toHaveLength(48);
   });
+
+  test('a slot of 4000 that is erased memory is no use of 65 m3', () => {
+    const frame = reply('4000', `260630 E803 FFFF ${'0500'.repeat(46)}`);
+    expect(linesOf(decoded(frame), 'consumption')[0]).toBe('consumption 2026-06-29T16:30:00Z null');
+  });
 });
 
 describe('replies', () => {
+  test('a block of totals in an unknown form gives no reading', () => {
+    // As 9013 to 9015 alone. Taken for litres, the millilitres would be the forward register.
+    const result = decoded(reply('90FF', '0A000000 20A10700'.repeat(3)));
+    expect([result.readings, result.error]).toEqual([
+      [],
+      expect.stringContaining('viewshine.length'),
+    ]);
+  });
+
   test.each([
     ['9013', '0A000000 01000000', 'volume_net', '10.000001'],
     ['1200', '9CFF', 'meter_temperature', '-10.0'],

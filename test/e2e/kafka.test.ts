@@ -1,7 +1,10 @@
 // The services as separate processes, on Apache Kafka, a schema registry and ClickHouse over HTTP.
+import { spawn } from 'node:child_process';
+import { transformSync } from 'esbuild';
 import { Kafka, logLevel } from 'kafkajs';
 import { beforeAll, expect, test } from 'vitest';
 import { startServices } from '../support/cluster.ts';
+import { blocksOf } from '../support/docs.ts';
 import { describeNeeding, lacking } from '../support/needs.ts';
 import { run } from '../support/program.ts';
 import { atEnd } from '../support/scratch.ts';
@@ -15,21 +18,19 @@ const STATIONS = Array.from({ length: 12 }, (_, index) => `00000000${10 + index}
 
 const ENQ = 0x05;
 
-const CONSUMER = `
-import json, sys
-from confluent_kafka import Consumer
-from confluent_kafka.schema_registry import SchemaRegistryClient
-from confluent_kafka.schema_registry.avro import AvroDeserializer
-from confluent_kafka.serialization import MessageField, SerializationContext
+const GUIDE = 'docs/guides/consumer.md';
 
-read = AvroDeserializer(SchemaRegistryClient({'url': sys.argv[2]}))
-consumer = Consumer({'bootstrap.servers': sys.argv[1], 'group.id': 'theirs', 'auto.offset.reset': 'earliest', 'check.crcs': True})
-consumer.subscribe(['thalweg.events.hydro'])
-message = consumer.poll(100)
-event = read(message.value(), SerializationContext(message.topic(), MessageField.VALUE))
-series = event['series'][0]
-print(json.dumps([message.key().decode() == 'sl651/' + event['station'], series['quantity'], series['start'].isoformat(), series['values']]))
-consumer.close()`;
+/** Runs an example of the consumer's guide until it prints the level of the first station. */
+async function expectExampleToRead(program, args, time) {
+  const child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+  atEnd(() => child.kill('SIGKILL'));
+  let output = '';
+  for (const stream of [child.stdout, child.stderr])
+    stream.on('data', (chunk) => (output += chunk));
+
+  await eventually(() => expect(output).toContain(`${STATIONS[0]} stage ${time} 12.345\n`));
+  child.kill('SIGKILL');
+}
 
 describeNeeding([lacksServers()], 'on Kafka', () => {
   let config;
@@ -131,6 +132,19 @@ describeNeeding([lacksServers()], 'on Kafka', () => {
     expect((await services.sink.cli(['migrate'])).stdout).toBe('the database is up to date\n');
   });
 
+  test("the guide's consumer in TypeScript reads events.hydro", async () => {
+    const { code } = transformSync(blocksOf(GUIDE, 'ts')[0], { loader: 'ts' });
+    const args = [
+      '--input-type=module',
+      '-e',
+      code,
+      'example',
+      broker,
+      config.kafka.schemaRegistry.url,
+    ];
+    await expectExampleToRead(process.execPath, args, '2026-07-01T00:00:00.000Z');
+  });
+
   describeNeeding(
     [lacking('python3', '-c', 'import confluent_kafka.schema_registry.avro')],
     "Confluent's Python client",
@@ -140,8 +154,8 @@ describeNeeding([lacksServers()], 'on Kafka', () => {
         const registry = config.kafka.schemaRegistry.url.includes('127.0.0.1')
           ? ours
           : config.kafka.schemaRegistry.url;
-        const { stdout, stderr } = await run('python3', ['-c', CONSUMER, broker, registry]);
-        expect(stdout, stderr).toBe('[true, "stage", "2026-07-01T00:00:00+00:00", [12.345]]\n');
+        const args = ['-c', blocksOf(GUIDE, 'python')[0], broker, registry];
+        await expectExampleToRead('python3', args, '2026-07-01T00:00:00+00:00');
       });
     },
   );

@@ -96,6 +96,23 @@ test.each([
   },
 );
 
+test('tips of one second add up over two reports, and a tip that both list counts once', async () => {
+  const tips = "SELECT value FROM observations WHERE station = '120' AND quantity = 'tips'";
+  // At 12:00:05 the count is 11, after a tip in that very second.
+  const first = heard({ source: 120, second: 6 }, '74 00 05 02 04 00 11 0B 00');
+  await send(first);
+  await expectRows(tips, [[1]]);
+
+  // Twenty seconds later it is 13, after two more in that same second.
+  await send(heard({ source: 120, second: 26 }, '74 00 19 02 05 00 11 0D 14 14'), first);
+  await expectHeard(120, 3);
+  await expectRows(tips, [[3]]);
+
+  await send(heard({ source: 120, second: 36 }, '74 00 23 02 06 00 11 0D 1E 1E 1E'));
+  await expectHeard(120, 4);
+  await expectRows(tips, [[3]]);
+});
+
 test('copies stay one across a crash and a replay', async () => {
   await send(heard({ source: 104, second: 5 }, `70 ${REPORTS}`));
   await expectHeard(104, 1);

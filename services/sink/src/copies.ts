@@ -2,6 +2,7 @@ import { type FiledHearing, fileCopies, type OpenHearing, PROTOCOLS } from '@tha
 import { formatTime, type HydroEvent } from '@thalweg/schemas';
 import { jsonLines, type Store } from '@thalweg/store';
 import { AvroCursor, codecOf } from '@thalweg/stream';
+import { addUpTips } from './tips.ts';
 
 /** The parameters travel in a URL, which has a limit. */
 const HEARINGS_AT_ONCE = 1000;
@@ -38,12 +39,14 @@ export async function collapseCopies(store: Store, bodies: Buffer[]): Promise<Bu
     hearings.push(...hearingsOf(event));
     events.set(index, event);
   }
-  if (hearings.length === 0) return bodies;
+  if (events.size === 0) return bodies;
 
   hearings.sort((a, b) => a.time - b.time);
   for (let at = 0; at < hearings.length; at += HEARINGS_AT_ONCE) {
     await file(store, hearings.slice(at, at + HEARINGS_AT_ONCE));
   }
+  await addUpTips(store, [...events.values()]);
+
   return bodies.map((body, index) => {
     const event = events.get(index);
     return event ? codec.bodyOf(codec.encode(event)) : body;

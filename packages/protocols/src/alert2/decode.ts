@@ -100,6 +100,7 @@ function decodePayload(
     else readConcentration(pdu, time, station.settings, event);
   } finally {
     if (link.copies && found.fixed.size > 0) link.copies.fixed = [...found.fixed].map(extentOf);
+    if (found.tipCounts.length > 0) link.tip_counts = found.tipCounts;
     for (const series of stamp === undefined ? event.series : []) {
       if (!found.fixed.has(series)) series.flags.push('unstamped');
     }

@@ -13,6 +13,8 @@ export class Findings {
   /** Whether sensor 255 has given the next values a time that does not depend on the report's. */
   isTimeFixed = false;
   readonly fixed = new Set<Series>();
+  /** For each series of tips, the bucket's count after the last of them. */
+  readonly tipCounts: (number | null)[] = [];
   private readonly skipped: { what: string; bytes: string }[] = [];
   private isEmpty = true;
 

@@ -132,10 +132,12 @@ export class Reports {
       const value = last - agesS.indexOf(ageS) + 1;
       this.found.add({ measure: tips, toUnit: Number }, time, [{ value }]);
 
+      const countThen = count.value === null ? null : count.value - (agesS.length - 1 - last);
+      this.found.tipCounts.push(countThen);
       // Below zero the counter has wrapped or been reset, and nothing says which.
-      const countThen = (count.value ?? -1) - (agesS.length - 1 - last);
-      if (ageS > 0 && countThen >= 0)
+      if (ageS > 0 && countThen !== null && countThen >= 0) {
         this.found.add(counter, time, [{ ...count, value: countThen }]);
+      }
     }
     this.found.add(counter, agesS.length > 0 ? this.reportTime : this.time, [count]);
     this.found.isTimeFixed = isTimeFixed;

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { FORMATS } from '../alert2/frames.fixture.ts';
+import { alert2 } from '../alert2/index.ts';
 import { hex as hexOf, profileOf } from '../recording.fixture.ts';
 import { asciiReport, report } from '../sl651/frames.fixture.ts';
 import { sl651 } from '../sl651/index.ts';
@@ -9,11 +11,11 @@ const hex = hexOf(frame);
 const pairs = hex.match(/../g);
 
 /** Gives the input in pieces of this size. */
-function read(input, pieceSize = 7) {
+function read(input, pieceSize = 7, protocol = sl651, kind = undefined) {
   const found = { messages: [], problems: [] };
-  const profile = profileOf(sl651);
+  const profile = profileOf(protocol);
   const capture = new Capture(
-    sl651,
+    protocol,
     {
       settings: profile.settings,
       admit: () => profile,
@@ -22,6 +24,7 @@ function read(input, pieceSize = 7) {
       count: () => {},
     },
     0,
+    kind,
   );
   const bytes = Buffer.from(input);
   for (let at = 0; at < bytes.length; at += pieceSize)
@@ -76,4 +79,24 @@ test('junk in raw input gets its place', () => {
   expect(read(Buffer.concat([frame, Buffer.of(0, 1), frame])).problems).toEqual([
     'byte 46: sl651.junk: expected the start of a frame, found 2 other bytes',
   ]);
+});
+
+const wide = (text: string) => Buffer.from(text, 'utf16le');
+
+test.each([
+  ['UTF-16', wide(`\ufeff${FORMATS.bare}`), undefined],
+  ['UTF-16, said to be raw', wide(`\ufeff${FORMATS.bare}`), 'raw'],
+  ['big-endian UTF-16', wide(`\ufeff${FORMATS.bare}`).swap16(), undefined],
+  ['UTF-16 with no mark', wide(`${FORMATS.bare}`), undefined],
+])("a receiver's log is read in %s", (_, input, kind) => {
+  for (const pieceSize of [1, 7, 1000]) {
+    expect(read(input, pieceSize, alert2, kind)).toEqual({
+      messages: [hexOf(FORMATS.bare)],
+      problems: [],
+    });
+  }
+});
+
+test('junk that looks like the mark of UTF-16 does not cost the frame behind it', () => {
+  expect(read(Buffer.concat([Buffer.of(0xff, 0xfe), frame])).messages).toEqual([hex]);
 });

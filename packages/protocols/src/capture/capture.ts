@@ -6,6 +6,7 @@ import { type FrameFormat, isFrameAt } from '../framer.ts';
 import { oneWayPeer } from '../one-way-peer.ts';
 import { MAX_MESSAGE_BYTES, type Peer, type Protocol, type Received } from '../protocol.ts';
 import { readHexLine } from './hex-line.ts';
+import { WideText } from './wide-text.ts';
 
 export type InputKind = 'hex' | 'raw';
 
@@ -22,8 +23,9 @@ const MAX_LINE_LENGTH = 6 * MAX_MESSAGE_BYTES;
 export class Capture {
   private readonly conversation: Conversation;
   private readonly format: FrameFormat;
+  private readonly wideText = new WideText();
+  private readonly text = new TextDecoder();
   private start = Buffer.alloc(0);
-  private text: TextDecoder | undefined;
   private unfinishedLine = '';
   private endedWithReturn = false;
   private lineNumber = 0;
@@ -45,6 +47,18 @@ export class Capture {
   }
 
   push(chunk: Buffer): void {
+    this.take(this.wideText.push(chunk));
+  }
+
+  end(): void {
+    this.take(this.wideText.end());
+    if (!this.kind) this.decide(true);
+    if (this.unfinishedLine) this.readLine(this.unfinishedLine);
+    this.conversation.end(this.now);
+  }
+
+  private take(chunk: Buffer): void {
+    if (chunk.length === 0) return;
     if (this.kind) {
       this.read(chunk);
       return;
@@ -53,15 +67,9 @@ export class Capture {
     this.decide(this.start.length >= SNIFFED_BYTES);
   }
 
-  end(): void {
-    if (!this.kind) this.decide(true);
-    if (this.unfinishedLine) this.readLine(this.unfinishedLine);
-    this.conversation.end(this.now);
-  }
-
   private decide(isFinal: boolean): void {
     const sample = this.start.subarray(0, SNIFFED_BYTES);
-    const text = decoderFor(sample).decode(sample);
+    const text = new TextDecoder().decode(sample);
     const hasHexFrame = text.split(/[\r\n]+/, 200).some((line) => {
       const found = readHexLine(line, this.format);
       return !(found instanceof Fault) && found.some((bytes) => isFrameAt(bytes, 0, this.format));
@@ -80,7 +88,6 @@ export class Capture {
       this.conversation.push(chunk, this.now);
       return;
     }
-    this.text ??= decoderFor(chunk);
     const [first = '', ...others] = this.linesOf(this.text.decode(chunk, { stream: true }));
     if (this.unfinishedLine.length <= MAX_LINE_LENGTH) this.unfinishedLine += first;
 
@@ -117,13 +124,4 @@ export class Capture {
   private reject(fault: Fault, input: Received): void {
     this.receiver.reject(fault, input, this.place);
   }
-}
-
-/** PowerShell's `>` and Notepad write UTF-16. */
-function decoderFor(start: Buffer): TextDecoder {
-  const isWideAt = (at: number): boolean =>
-    start[at] === 0 && start[at + 2] === 0 && start[at + 4] === 0;
-  const mark = start.toString('hex', 0, 2);
-  if (mark === 'fffe' || isWideAt(1)) return new TextDecoder('utf-16le');
-  return new TextDecoder(mark === 'feff' || isWideAt(0) ? 'utf-16be' : 'utf-8');
 }

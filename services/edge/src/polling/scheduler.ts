@@ -132,14 +132,16 @@ export class Scheduler implements Service {
     if (time < due || this.requesting.size >= MAX_REQUESTS_AT_ONCE) return;
 
     const { core, logger } = this.reception;
-    const queue = core.desk.journal.ledger.queueOf(key);
+    const { ledger } = core.desk.journal;
+    const queue = ledger.queueOf(key);
     if (this.requesting.has(key) || queue.some(({ request }) => request.name === POLL_COMMAND))
       return;
 
     const order = { ...parseStationKey(key), name: POLL_COMMAND, arguments: {}, actor: ACTOR };
+    const id = idOfPoll(key, interval, last, time, (used) => ledger.get(used) !== undefined);
     this.requesting.add(key);
     core.desk
-      .queue({ ...order, id: idOfPoll(key, interval, last, time), expiresInS: POLL_EXPIRY_S })
+      .queue({ ...order, id, expiresInS: POLL_EXPIRY_S })
       .catch((error) => {
         logger.debug(`cannot request a poll of ${key}: ${messageOf(error)}`);
         this.dueTimes.set(key, now() + this.settings.retryS * SECOND);

@@ -39,3 +39,15 @@ test("the id of the next poll does not depend on an edge's clock", () => {
   expect(idOfPoll('adap/2', HOUR, last, NOW)).not.toBe(id);
   expect(idOfPoll('adap/1', HOUR, { ...last, id }, NOW)).not.toBe(id);
 });
+
+test('polling goes on when the answer to a poll comes after the next poll has ended', () => {
+  const first = afterPoll(undefined, ended('a', 'unknown'));
+  const secondId = idOfPoll('adap/1', HOUR, first, NOW);
+  const second = afterPoll(first, ended(secondId, 'answered'));
+  const late = afterPoll(second, ended('a', 'answered'));
+
+  const thirdId = idOfPoll('adap/1', HOUR, late, NOW, (id) => id === secondId);
+  expect(thirdId).not.toBe(secondId);
+  // An edge that has restarted reads the polls in their own order, and must agree.
+  expect(thirdId).toBe(idOfPoll('adap/1', HOUR, second, NOW));
+});

@@ -35,14 +35,24 @@ export function dueAt(
   return (Math.floor((last.endedAt - phase) / interval) + 1) * interval + phase;
 }
 
-/** Every edge works out the same id for the same poll, so the journal takes it once. */
+/**
+ * Every edge works out the same id for the same poll, so the journal takes it once. After a late
+ * answer, the poll that follows `last` has been made already, so ids that are used are passed over.
+ */
 export function idOfPoll(
   key: string,
   interval: Micros,
   last: LastPoll | undefined,
   now: Micros,
+  isUsed: (id: string) => boolean = () => false,
 ): string {
-  const hex = hashOf(`${key}\n${last?.id ?? Math.floor(now / interval)}`).toString('hex');
+  let id = idAfter(key, last?.id ?? String(Math.floor(now / interval)));
+  while (isUsed(id)) id = idAfter(key, id);
+  return id;
+}
+
+function idAfter(key: string, previous: string): string {
+  const hex = hashOf(`${key}\n${previous}`).toString('hex');
   // RFC 9562, version 8.
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
 }

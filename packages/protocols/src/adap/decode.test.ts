@@ -313,3 +313,19 @@ test('lines may end in CR LF', () => {
   );
   expect(timed(capture(withReturns))).toEqual([['11:30', 1]]);
 });
+
+test('a block of no intervals says that its period has no data, and is not damage', () => {
+  const { published, errors } = capture([answer(1, block('I,15 F', NOON, ONE, []))]);
+  expect({ published, errors }).toEqual({ published: [], errors: [] });
+});
+
+test('a block of no intervals between two others is an outage', () => {
+  const blocks = [
+    block('I,30 S', NOON, HALF_PAST, ['0001']),
+    block('I,30 S', HALF_PAST, ONE, []),
+    block('I,30 S', ONE, '2026-06-30 13:30', ['0002']),
+  ];
+  expect(capture([answer(1, ...blocks)]).properties).toEqual([
+    ['gap.1', { from: '2026-06-30T11:30:00Z', to: '2026-06-30T12:00:00Z', kind: 'outage' }],
+  ]);
+});

@@ -31,6 +31,9 @@ export function placeBlocks(blocks: Block[], zone: TimeZone, arrival: Micros): P
   let after = Number.NEGATIVE_INFINITY;
 
   for (const block of blocks) {
+    // Its header may repeat the period that was asked for, which no interval fills.
+    if (block.width !== undefined && block.values.length === 0) continue;
+
     const place = block.width === undefined ? placePoints : placeIntervals;
     placed.push(place(block, zone, after, arrival));
     after = placed.at(-1)?.samples.at(-1)?.time ?? after;

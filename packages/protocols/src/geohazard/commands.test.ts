@@ -202,3 +202,10 @@ describe('firmware', () => {
     },
   );
 });
+
+test('the area of a warning needs both of its edges', () => {
+  const warning = { level: 'red', until: '2026-07-02T00:00:00Z', latitudes: '-31,-30' };
+  const isValid = (longitudes: string) =>
+    geohazard.commands['weather-warning'].arguments.safeParse({ ...warning, longitudes }).success;
+  expect(['-71,-70', '-71'].map(isValid)).toEqual([true, false]);
+});

@@ -53,7 +53,7 @@ const limits = listOf(numeric(z.number().min(-1e15).max(1e15))).refine(
 
 const degrees = (most: number): z.ZodType<number[]> =>
   listOf(numeric(z.number().min(-most).max(most))).refine(
-    ([low = 0, high = 0, ...more]) => low < high && more.length === 0,
+    (edges) => edges.length === 2 && Number(edges[0]) < Number(edges[1]),
     'expected two numbers, the lower first',
   );
 

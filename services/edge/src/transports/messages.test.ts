@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { connect as connectHttp2 } from 'node:http2';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { protocolNamed } from '@thalweg/protocols';
 import { quietLogger } from '@thalweg/runtime';
 import { Aedes } from 'aedes';
@@ -83,6 +83,34 @@ test.each([1, 2])('MQTT acknowledges QoS %i only once the report is durable', as
 
   disk.finish();
   await publishing;
+});
+
+test.each([
+  ['QoS 1', '32', '3a'],
+  ['QoS 2', '34', '3c'],
+])('a report that MQTT sends again at %s is stored once', async (_, fresh, again) => {
+  const { disk, port } = await open('mqtt');
+  disk.finish();
+
+  /** On a connection of its own, as client `a` with a lasting session. */
+  async function publish(type: string, id: string, report = REPORT) {
+    const socket = connect(port, '127.0.0.1');
+    socket.write(Buffer.from('100d00044d5154540400003c000161', 'hex'));
+    await once(socket, 'data');
+    socket.write(
+      Buffer.from(`${type}1a0003246470${id}${Buffer.from(report).toString('hex')}`, 'hex'),
+    );
+    await once(socket, 'data');
+    socket.destroy();
+    return disk.records.length;
+  }
+
+  expect(await publish(fresh, '0001')).toBe(1);
+  expect(await publish(again, '0001')).toBe(1);
+  // Equal reports are still two, and so are those whose first sending never came.
+  expect(await publish(fresh, '0001')).toBe(2);
+  expect(await publish(again, '0002')).toBe(3);
+  expect(await publish(again, '0002', REPORT.replace(':1', ':2'))).toBe(4);
 });
 
 test('as a client, the edge reads on but acknowledges nothing until it is durable', async () => {

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { Fault, type MqttBinding, matchRoute, mqttBindingOf, routeFor } from '@thalweg/protocols';
 import { messageOf, type Service } from '@thalweg/runtime';
 import { LRUCache } from 'lru-cache';
@@ -9,7 +8,8 @@ import type { Downlink, Mailbox, Origin, Postman } from '../messages/mailbox.ts'
 import { Mailroom } from '../messages/mailroom.ts';
 import type { ClientOptions } from './client.ts';
 import { connectToBroker, leaveBroker } from './outside-broker.ts';
-import { topicOf } from './topics.ts';
+import { Resends } from './resends.ts';
+import { digestOf, topicOf } from './topics.ts';
 
 /** In a SUBACK. */
 const FAILURE = 0x80;
@@ -18,6 +18,7 @@ const FAILURE = 0x80;
 export class Bridge implements Service, Postman {
   private readonly binding: MqttBinding;
   private readonly mailroom: Mailroom;
+  private readonly resends: Resends;
   private readonly origin: Origin;
   private readonly client: MqttClient;
   /** Where uplinks and downlinks have the same form, the broker sends us our own. */
@@ -32,6 +33,7 @@ export class Bridge implements Service, Postman {
     const url = new URL(options.url);
     this.binding = mqttBindingOf(listener.protocol);
     this.mailroom = new Mailroom(reception, new Doorkeeper(reception, undefined), this);
+    this.resends = new Resends(listener.protocol);
     this.origin = { host: url.hostname, peer: url.host };
 
     this.client = connectToBroker(reception, options);
@@ -93,7 +95,8 @@ export class Bridge implements Service, Postman {
     else done();
   }
 
-  private take({ topic, payload, retain }: IPublishPacket): boolean {
+  private take(packet: IPublishPacket): boolean {
+    const { topic, payload, retain } = packet;
     const letter = { ...this.origin, route: topic, payload: Buffer.from(payload), caller: GATEWAY };
     const match = matchRoute(this.binding.uplinks, topic);
     const { maxBytes } = this.options;
@@ -102,12 +105,15 @@ export class Bridge implements Service, Postman {
     if (retain) this.reception.count('retained');
     else if (!match) this.reception.count('unknown_route');
     else if (this.isEcho(topic, letter.payload)) this.reception.count('downlink');
+    else if (this.resends.isStored(this.origin.peer, packet))
+      this.reception.count('retransmission');
     else if (letter.payload.length > maxBytes) {
       const reason = `expected at most ${maxBytes} bytes, found ${letter.payload.length}`;
       const start = letter.payload.subarray(0, maxBytes);
       this.mailroom.refuse(new Fault('edge.too_large', reason), { ...letter, payload: start });
     } else {
       const receipt = this.mailroom.take({ ...letter, ...match });
+      if (receipt?.isPublished) this.resends.noteStored(this.origin.peer, packet);
       for (const { bytes, route } of receipt?.replies ?? [])
         receipt?.mailbox?.session?.send(bytes, route);
       return receipt !== undefined;
@@ -128,8 +134,4 @@ export class Bridge implements Service, Postman {
     if (problem !== this.lastProblem) this.reception.logger.warn(`${this.options.url}: ${problem}`);
     this.lastProblem = problem;
   }
-}
-
-function digestOf(topic: string, payload: Buffer): string {
-  return createHash('sha256').update(`${topic}\0`).update(payload).digest('base64');
 }

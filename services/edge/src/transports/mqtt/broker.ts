@@ -12,6 +12,7 @@ import type { Reception } from '../../reception.ts';
 import { Doorkeeper } from '../messages/doorkeeper.ts';
 import type { Mailroom } from '../messages/mailroom.ts';
 import { Connection, type QoS } from './connection.ts';
+import { Resends } from './resends.ts';
 import { ALL_STATIONS, Subscribers } from './subscribers.ts';
 
 /** MQTT 3.1.1, table 3.1. */
@@ -39,6 +40,7 @@ export class Broker {
   private readonly doorkeeper: Doorkeeper;
   private readonly mailroom: Mailroom;
   private readonly subscribers: Subscribers;
+  private readonly resends: Resends;
   private readonly connections = new WeakMap<Client, Connection>();
   /** The persistent sessions. aedes would keep them for ever. */
   private readonly sessions: LRUCache<string, true>;
@@ -51,6 +53,7 @@ export class Broker {
     this.doorkeeper = new Doorkeeper(reception, options.gatewayKey);
     this.subscribers = new Subscribers(reception, this.doorkeeper);
     this.mailroom = this.subscribers.mailroom;
+    this.resends = new Resends(reception.listener.protocol);
     this.sessions = new LRUCache({
       maxSize: 2 * reception.limits.maxConnections,
       sizeCalculation: () => 1,
@@ -163,9 +166,17 @@ export class Broker {
       return false;
     }
 
+    if (this.resends.isStored(connection.client.id, packet)) {
+      this.reception.count('retransmission');
+      // The first may still be on its way to the disk.
+      await connection.whileStoring(this.mailroom.durable());
+      return true;
+    }
+
     const presumed = this.subscribers.onlyStationOf(connection);
     const receipt = this.mailroom.take({ ...letter, ...match, presumed });
     if (!receipt) return false;
+    if (receipt.isPublished) this.resends.noteStored(connection.client.id, packet);
     await connection.whileStoring(this.mailroom.durable());
 
     for (const { bytes, route } of receipt.replies) receipt.mailbox?.write(bytes, route);

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { type MqttBinding, routeFor } from '@thalweg/protocols';
 import type { Downlink, Mailbox } from '../messages/mailbox.ts';
 
@@ -8,4 +9,8 @@ export function topicOf(
   { replyTo }: MqttBinding,
 ): string | undefined {
   return route ?? (replyTo && station ? routeFor(replyTo, station) : undefined);
+}
+
+export function digestOf(topic: string, payload: Buffer | string): string {
+  return createHash('sha256').update(`${topic}\0`).update(payload).digest('base64');
 }

@@ -1,9 +1,10 @@
 -- Receptions of radio reports whose time depends on the way that they came. The sink looks here
 -- to give every copy of a report the time of the first, also after a restart and in a replay.
+-- Each tip of a rain bucket has a row too, so that the tips of one second can be added up.
 CREATE TABLE IF NOT EXISTS hearings (
   network LowCardinality(String) COMMENT 'The network of the station.',
   station LowCardinality(String) COMMENT 'Its wire address, as text.',
-  digest String COMMENT 'Of the content of the report. Equal for all its copies.',
+  digest String COMMENT 'Of the content of the report, or a tip and its count. Equal for all copies.',
   time DateTime64(6, 'UTC') COMMENT 'The time that this copy bore, or at which it was heard.',
   timed_by LowCardinality(String)
     COMMENT 'The repeaters that may have stamped it. Empty where that tells nothing.',

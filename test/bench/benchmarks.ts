@@ -9,6 +9,7 @@ export const BENCHMARKS = {
   storage: () => import('./storage.ts'),
   registry: () => import('./registry.ts'),
   idle: () => import('./idle.ts'),
+  alerts: () => import('./alerts.ts'),
   meters: () => import('./meters.ts'),
   tstp: () => import('./tstp.ts'),
 };

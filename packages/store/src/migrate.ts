@@ -1,4 +1,6 @@
+import { clusterStatements, LOCAL } from './cluster.ts';
 import { MIGRATIONS } from './migrations/index.ts';
+import { createDatabaseStatement } from './server-store.ts';
 import type { ClickHouseSettings } from './settings.ts';
 import type { Store } from './store.ts';
 
@@ -41,6 +43,18 @@ export async function migrate(store: Store): Promise<string[]> {
   return pending;
 }
 
+/** The whole schema as a script. It is safe to run on a database that has some or all of it. */
+export function schemaScript(settings: ClickHouseSettings): string {
+  const { database, cluster } = settings;
+  const plain = [CREATE_LEDGER.trim(), ...Object.values(MIGRATIONS).flatMap(statementsOf)];
+  const statements = cluster
+    ? plain.flatMap((statement) => clusterStatements(statement, database, cluster))
+    : plain;
+  return [createDatabaseStatement(settings), `USE ${database}`, ...statements]
+    .map((statement) => `${statement};\n`)
+    .join('\n');
+}
+
 export async function applyRetention(store: Store, retention: Retention): Promise<void> {
   await keepFor(store, 'raw_bytes', retention.rawRetentionDays);
   await keepFor(store, 'dead_letter_bytes', retention.deadLetterRetentionDays);
@@ -49,9 +63,9 @@ export async function applyRetention(store: Store, retention: Retention): Promis
 /** Changing a TTL rewrites the table's parts, so it is done only when the setting has changed. */
 async function keepFor(store: Store, table: string, days: number): Promise<void> {
   const [current] = await store.rows<{ days: number }>(
-    `SELECT toUInt32OrZero(extract(engine_full, 'TTL stored_at . toIntervalDay.([0-9]+)')) AS days
-     FROM system.tables WHERE database = currentDatabase() AND name = {table:String}`,
-    { table },
+    `SELECT max(toUInt32OrZero(extract(engine_full, 'TTL stored_at . toIntervalDay.([0-9]+)'))) AS days
+     FROM system.tables WHERE database = currentDatabase() AND name IN {names:Array(String)}`,
+    { names: [table, table + LOCAL] },
   );
   if (current?.days === days) return;
 

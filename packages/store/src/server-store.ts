@@ -8,6 +8,8 @@ import {
   createClient,
   type ExecParams,
 } from '@clickhouse/client';
+import { messageOf, UsageError } from '@thalweg/runtime';
+import { clusterSettings, clusterStatements, onCluster } from './cluster.ts';
 import type { ClickHouseSettings } from './settings.ts';
 import { type Parameters, parseJsonLines, SETTINGS, type Store, StoreError } from './store.ts';
 
@@ -16,7 +18,7 @@ const IDLE_SOCKET_MS = 2500;
 /** Without it, an error that comes after the first rows looks like a success. */
 const WHOLE = { wait_end_of_query: 1 } as const;
 
-/** A ClickHouse server, over HTTP. */
+/** A ClickHouse server or cluster, over HTTP. */
 export class ServerStore implements Store {
   readonly database: string;
   private readonly client: ClickHouseClient;
@@ -45,12 +47,19 @@ export class ServerStore implements Store {
   }
 
   async execute(sql: string, parameters?: Parameters): Promise<void> {
-    await text(this.run({ query: sql, query_params: parameters, clickhouse_settings: WHOLE }));
+    const { database, cluster } = this.settings;
+    for (const query of cluster ? clusterStatements(sql, database, cluster) : [sql]) {
+      await text(this.run({ query, query_params: parameters, clickhouse_settings: WHOLE }));
+    }
   }
 
-  async insert(target: string, format: string, data: Buffer): Promise<void> {
+  async insert(
+    target: string,
+    format: string,
+    data: Buffer | AsyncIterable<Buffer>,
+  ): Promise<void> {
     const query = `INSERT INTO ${target} FORMAT ${format}`;
-    const values = Readable.from([data], { objectMode: false });
+    const values = Readable.from(Buffer.isBuffer(data) ? [data] : data, { objectMode: false });
     await text(this.run({ query, values, clickhouse_settings: WHOLE }));
   }
 
@@ -61,17 +70,30 @@ export class ServerStore implements Store {
     } catch (error) {
       if (!(error instanceof StoreError) || error.type !== 'UNKNOWN_DATABASE') throw error;
       const client = this.connect('system');
-      const query = `CREATE DATABASE IF NOT EXISTS ${this.database}`;
+      const query = createDatabaseStatement(this.settings);
       await client.command({ query }).finally(() => client.close());
     }
+    await this.checkLayout();
   }
 
   close(): Promise<void> {
     return this.client.close();
   }
 
+  /** With the wrong setting, rows would go to one server's table or miss their quorum. */
+  private async checkLayout(): Promise<void> {
+    const [ledger] = await this.rows<{ engine: string }>(
+      "SELECT engine FROM system.tables WHERE database = currentDatabase() AND name = 'migrations'",
+    );
+    const isSpread = ledger?.engine === 'Distributed';
+    if (!ledger || isSpread === (this.settings.cluster !== undefined)) return;
+    throw new UsageError(
+      `clickhouse.cluster: the database ${this.database} was made for ${isSpread ? 'a cluster' : 'one server'}`,
+    );
+  }
+
   private connect(database: string): ClickHouseClient {
-    const { url, username, password, caFile, timeoutS } = this.settings;
+    const { url, username, password, caFile, timeoutS, cluster } = this.settings;
     return createClient({
       url,
       username,
@@ -81,8 +103,8 @@ export class ServerStore implements Store {
       request_timeout: timeoutS * 1000,
       max_open_connections: 32,
       keep_alive: { idle_socket_ttl: IDLE_SOCKET_MS },
-      tls: caFile ? { ca_cert: readFileSync(caFile) } : undefined,
-      clickhouse_settings: SETTINGS,
+      tls: caFile ? { ca_cert: readAuthority(caFile) } : undefined,
+      clickhouse_settings: { ...SETTINGS, ...(cluster && clusterSettings(cluster)) },
       log: { level: ClickHouseLogLevel.OFF },
     });
   }
@@ -95,5 +117,17 @@ export class ServerStore implements Store {
         throw new Error('ClickHouse is away', { cause: error });
       throw new StoreError(error.message.trim(), error.type ?? '');
     }
+  }
+}
+
+export function createDatabaseStatement({ database, cluster }: ClickHouseSettings): string {
+  return `CREATE DATABASE IF NOT EXISTS ${database}${cluster ? ` ${onCluster(cluster)}` : ''}`;
+}
+
+function readAuthority(file: string): Buffer {
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    throw new UsageError(`cannot read clickhouse.caFile: ${messageOf(error)}`);
   }
 }

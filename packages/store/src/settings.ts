@@ -15,6 +15,18 @@ export const clickHouseSettings = z.strictObject({
   password: secret.default('').describe('On the server.'),
   caFile: z.string().optional().describe("The server's certificate authority, in PEM."),
   timeoutS: whole(1, 3600).default(120).describe('How long the server may stay silent.'),
+  cluster: z
+    .strictObject({
+      name: z
+        .string()
+        .regex(/^[\w-]{1,64}$/, 'expected letters, digits, dashes and underscores')
+        .describe("As in the servers' `remote_servers`. Tables are then replicated and sharded."),
+      insertQuorum: z
+        .union([z.literal('auto'), whole(1, 32)], { error: 'expected auto, or a number from 1' })
+        .default('auto')
+        .describe('How many replicas of a shard must have stored an insert. `auto` is a majority.'),
+    })
+    .optional(),
   rawRetentionDays: whole(0, 36_500)
     .default(400)
     .describe(

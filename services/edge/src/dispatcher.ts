@@ -137,8 +137,12 @@ export class Dispatcher implements Service {
     if (queue.some(({ id, state }) => state === 'sent' || this.claims.has(id))) return;
 
     const next = queue.find(({ request }) => request.expires_at > time);
-    if (next && time >= reach.from) void this.claim(next);
-    else if (next) this.considerLater(key, (reach.from - time) / MILLISECOND);
+    if (!next) return;
+
+    if (time < reach.from) this.considerLater(key, (reach.from - time) / MILLISECOND);
+    // Its bytes would wait behind the outbox, and might go out long after it had expired.
+    else if (this.outbox.isFull) this.considerLater(key, RETRY_MS);
+    else void this.claim(next);
   }
 
   private considerLater(key: string, ms: number): void {
@@ -151,8 +155,9 @@ export class Dispatcher implements Service {
     this.claims.set(command.id, claim);
     await this.write([entryRecord(command, 'claim', claim.actor)]);
 
+    // A later claim may stand in its place. If that were forgotten once sent, it would be released.
     if (claim.progress !== 'claiming') return;
-    this.claims.delete(command.id);
+    if (this.claims.get(command.id) === claim) this.claims.delete(command.id);
     this.considerLater(stationKey(command), RETRY_MS);
   }
 

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { type CommandDefinition, Fault, type Protocol } from '@thalweg/protocols';
 import { describeIssues, isSecret, now } from '@thalweg/runtime';
 import { SECOND, type StationId, stationKey } from '@thalweg/schemas';
@@ -68,10 +69,9 @@ export class CommandDesk {
   /** Throws `InvalidCommand`. */
   async queue(order: Order): Promise<TrackedCommand> {
     const { network, station, name, actor, id = randomUUID() } = order;
-    const known = this.journal.ledger.get(id);
-    if (known) return this.sameAs(known, order);
-
     const definition = this.definitionOf(order, name);
+    if (this.journal.ledger.get(id)) return this.queuedAs(id, order, definition);
+
     const hazardous = definition.effect === 'hazardous';
     this.check(order, definition);
 
@@ -88,10 +88,11 @@ export class CommandDesk {
       expires_at: now() + Math.min(expiresInS, MAX_EXPIRY_S) * SECOND,
     };
 
-    await this.journal.write([
-      entryRecord({ id, network, station }, 'request', actor, { request }),
-    ]);
-    return this.journal.ledger.get(id) as TrackedCommand;
+    const record = entryRecord({ id, network, station }, 'request', actor, { request });
+    await this.journal.write([record]).catch((cause) => {
+      throw new Error(`command ${id} may have been queued, so look before repeating it`, { cause });
+    });
+    return this.queuedAs(id, order, definition);
   }
 
   /** Only a queued command can be cancelled: the state afterwards says whether it was in time. */
@@ -99,7 +100,7 @@ export class CommandDesk {
     await this.journal.write([entryRecord(command, 'cancel', actor)]);
   }
 
-  /** With the secret ones. Throws a `Fault` if they were sealed with another key. */
+  /** Of an open command, with the secret ones. Throws a `Fault` if they were sealed with another key. */
   argumentsOf({ id, request }: TrackedCommand): Record<string, unknown> {
     return request.sealed_arguments
       ? this.registry.vault.open(id, request.sealed_arguments)
@@ -131,16 +132,25 @@ export class CommandDesk {
     }
   }
 
-  private sameAs(known: TrackedCommand, order: Order): TrackedCommand {
-    if (stationKey(known) === stationKey(order) && known.request.name === order.name) return known;
-    throw new InvalidCommand(`the id ${known.id} belongs to another command`);
+  /** The first request with an id is the one that counts, and it may have been another's. */
+  private queuedAs(id: string, order: Order, definition: CommandDefinition): TrackedCommand {
+    const known = this.journal.ledger.get(id) as TrackedCommand;
+    const shown = JSON.stringify(masked(order.arguments, definition));
+    const isSame =
+      stationKey(known) === stationKey(order) &&
+      known.request.name === order.name &&
+      isDeepStrictEqual(JSON.parse(known.request.arguments), JSON.parse(shown));
+
+    if (isSame) return known;
+    throw new InvalidCommand(`the id ${id} belongs to another command`);
   }
 }
 
 function masked(given: Record<string, unknown>, definition: CommandDefinition): object {
   const shown = Object.entries(given).map(([name, value]) => {
     const { length } = JSON.stringify(value) ?? '';
-    if (isSecret(definition.arguments.shape[name])) return [name, '****'];
+    const { shape } = definition.arguments;
+    if (Object.hasOwn(shape, name) && isSecret(shape[name])) return [name, '****'];
     return [name, length > MAX_SHOWN_LENGTH ? `(${length} characters)` : value];
   });
   return Object.fromEntries(shown);

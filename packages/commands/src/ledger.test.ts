@@ -67,3 +67,24 @@ test.each([
 ])('%s', (_, entries, states) => {
   expect(statesAfter(...entries)).toEqual(states);
 });
+
+test('a hazardous request that is repeated after a flood of queries is still one command', () => {
+  const ledger = new Ledger();
+  const enter = (command_id, step, hazardous = false) => {
+    const entry = { command_id, step, actor: 'x', at: 1, network: 'n', station: '1', detail: '' };
+    const asked = { ...request, hazardous, sealed_arguments: Buffer.alloc(8) };
+    ledger.apply({ ...entry, request: step === 'request' ? asked : null }, 0);
+  };
+
+  for (const step of ['request', 'claim', 'answer']) enter('gate', step, true);
+  for (let query = 0; query < 25_000; query++) {
+    for (const step of ['request', 'cancel']) enter(`query ${query}`, step);
+  }
+  enter('gate', 'request', true);
+
+  expect(ledger.get('gate')).toMatchObject({
+    state: 'answered',
+    request: { sealed_arguments: null },
+  });
+  expect(ledger.get('query 0')).toBeUndefined();
+});

@@ -40,7 +40,10 @@ export function isOpen({ state }: { state: CommandState }): boolean {
   return state === 'queued' || state === 'sent';
 }
 
-/** So many ended commands are remembered, for late answers and repeated entries. SQL has all. */
+/**
+ * So many ended commands are remembered, for late answers and repeated requests, and as many
+ * hazardous ones besides, which no flood of queries may push out. SQL has all.
+ */
 const REMEMBERED = 20_000;
 
 /**
@@ -50,10 +53,11 @@ const REMEMBERED = 20_000;
 export class Ledger {
   private readonly open = new Map<string, TrackedCommand>();
   private readonly ended = new Map<string, TrackedCommand>();
+  private readonly endedHazardous = new Map<string, TrackedCommand>();
   private readonly queues = new Map<string, TrackedCommand[]>();
 
   get(id: string): TrackedCommand | undefined {
-    return this.open.get(id) ?? this.ended.get(id);
+    return this.open.get(id) ?? this.ended.get(id) ?? this.endedHazardous.get(id);
   }
 
   /** A station's open commands, oldest first. */
@@ -66,7 +70,7 @@ export class Ledger {
   }
 
   get recent(): TrackedCommand[] {
-    return [...this.ended.values(), ...this.open.values()];
+    return [...this.ended.values(), ...this.endedHazardous.values(), ...this.open.values()];
   }
 
   /** Returns the command if the entry changed it. An entry that lost a race changes nothing. */
@@ -143,7 +147,11 @@ export class Ledger {
     else this.queues.delete(key);
 
     this.open.delete(command.id);
-    this.ended.set(command.id, command);
-    if (this.ended.size > REMEMBERED) this.ended.delete(this.ended.keys().next().value as string);
+    // They are never sent again, and may be a whole firmware image.
+    command.request.sealed_arguments = null;
+
+    const ended = command.request.hazardous ? this.endedHazardous : this.ended;
+    ended.set(command.id, command);
+    if (ended.size > REMEMBERED) ended.delete(ended.keys().next().value as string);
   }
 }

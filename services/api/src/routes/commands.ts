@@ -50,7 +50,9 @@ const order = z.strictObject({
     .uuid()
     .toLowerCase()
     .optional()
-    .describe('With one, the request can be repeated and queues once.'),
+    .describe(
+      'With one, the request can be repeated and queues once. The last 20,000 ids are kept, and as many of hazardous commands.',
+    ),
 });
 
 function shown({ detail, ...view }: CommandView): z.output<typeof command> {

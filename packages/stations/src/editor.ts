@@ -2,13 +2,7 @@ import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { Fault, protocolNamed } from '@thalweg/protocols';
 import { describeIssues, isSecret, now } from '@thalweg/runtime';
-import {
-  NETWORK_NAME,
-  parseStationKey,
-  type Station,
-  type StationId,
-  stationKey,
-} from '@thalweg/schemas';
+import { NETWORK_NAME, type Station, type StationId, stationKey } from '@thalweg/schemas';
 import { type Log, type LogRecord, recordOf, TOPICS } from '@thalweg/stream';
 import { z } from 'zod';
 import { type StationChange, type StationView, viewOf } from './entry.ts';
@@ -60,8 +54,11 @@ export class StationEditor {
     readonly registry: StationRegistry,
     readonly listeners: Listeners,
   ) {
-    registry.stations.watch(() => {
-      this.sortedKeys = undefined;
+    // Sorting a million keys takes a second, so a change to an entry leaves them as they are.
+    registry.stations.watch((key) => {
+      const keys = this.sortedKeys;
+      const wasListed = keys?.[indexAfter(keys, key) - 1] === key;
+      if (wasListed !== registry.stations.has(key)) this.sortedKeys = undefined;
     });
   }
 
@@ -87,15 +84,17 @@ export class StationEditor {
   /** In the order of their keys. */
   async *list({ network, search = '', after = '' }: StationQuery): AsyncGenerator<StationView> {
     this.sortedKeys ??= [...this.registry.stations.keys()].sort();
+    const keys = this.sortedKeys;
     const wanted = search.toLowerCase();
-    let seen = 0;
+    const prefix = network ? stationKey({ network, station: '' }) : '';
 
-    for (const key of this.sortedKeys) {
-      if (key <= after || (network && parseStationKey(key).network !== network)) continue;
+    for (let at = indexAfter(keys, after > prefix ? after : prefix); at < keys.length; at++) {
+      const key = keys[at] as string;
+      if (!key.startsWith(prefix)) return;
       const entry = this.registry.stations.get(key);
       const texts = entry ? [entry.station, entry.name, entry.official_code, entry.region] : [];
       if (entry && texts.some((text) => text.toLowerCase().includes(wanted))) yield viewOf(entry);
-      if (++seen % 2000 === 0) await yieldToOthers();
+      if (at % 2000 === 1999) await yieldToOthers();
     }
   }
 
@@ -208,6 +207,17 @@ export class StationEditor {
       return undefined;
     }
   }
+}
+
+/** Where the keys that are greater than `key` begin. */
+function indexAfter(sortedKeys: readonly string[], key: string): number {
+  let [low, high] = [0, sortedKeys.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sortedKeys[middle] as string) <= key) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function overlaid<Value>(

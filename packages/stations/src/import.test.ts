@@ -152,3 +152,18 @@ test('a station whose password cannot be opened is refused, not let in without o
     await other.stop();
   }
 });
+
+test('a list keeps to its network, goes on after a key, and follows additions and removals', async () => {
+  await load('network,station\na,1\na-b,1\nb,1\nb,2\nb,3\nc,1\n');
+  async function listed(query) {
+    const keys = [];
+    for await (const { network, station } of editor.list(query)) keys.push(`${network}/${station}`);
+    return keys;
+  }
+
+  expect(await listed({ network: 'a' })).toEqual(['a/1']);
+  expect(await listed({ network: 'b', after: 'b/1' })).toEqual(['b/2', 'b/3']);
+  await editor.remove({ network: 'b', station: '2' });
+  await editor.set({ network: 'b', station: '4' }, {}, 'test');
+  expect(await listed({ after: 'b/1' })).toEqual(['b/3', 'b/4', 'c/1']);
+});

@@ -16,6 +16,8 @@ export interface StoredMessageFilter {
 export interface StoredMessage extends RawMessage {
   /** Who made it a dead letter. Empty for a raw message. */
   stage: string;
+  /** Why. Empty for a raw message. */
+  code: string;
 }
 
 type Row = Omit<StoredMessage, 'bytes' | 'received_at'> & { base64: string; received_us: number };
@@ -47,7 +49,7 @@ export class StoredMessages {
   async *[Symbol.asyncIterator](): AsyncGenerator<StoredMessage> {
     const sql = `
       SELECT id, protocol, network, station, toUnixTimestamp64Micro(received_at) AS received_us,
-        listener, transport, peer, route, base64Encode(bytes) AS base64, secrets, stage
+        listener, transport, peer, route, base64Encode(bytes) AS base64, secrets, stage, code
       FROM ${this.source} WHERE ${this.where.sql}
       ORDER BY network, station, received_at`;
 

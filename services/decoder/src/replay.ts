@@ -1,6 +1,7 @@
-import { readingsOf } from '@thalweg/protocols';
+import { PROTOCOL_NAMES, readingsOf } from '@thalweg/protocols';
 import type { Logger } from '@thalweg/runtime';
 import { type Micros, type RawMessage, stationKey } from '@thalweg/schemas';
+import type { Listener } from '@thalweg/stations';
 import { type Store, type StoredMessage, StoredMessages } from '@thalweg/store';
 import {
   deliver,
@@ -11,7 +12,7 @@ import {
   TOPICS,
   waitForGroup,
 } from '@thalweg/stream';
-import { Readmission } from './readmission.ts';
+import { Readmission, rawOf } from './readmission.ts';
 import { decode, type Knowledge, recordsOf } from './step.ts';
 
 export interface ReplayOrder {
@@ -48,6 +49,29 @@ export interface ReplayParts extends Knowledge {
 const BATCH_MESSAGES = 1000;
 const BATCH_BYTES = 4 * 1024 * 1024;
 const EVENT_TOPICS = [TOPICS.hydro.name, TOPICS.meter.name, TOPICS.deadLetters.name];
+const MESSAGE_TOPICS = [
+  ...PROTOCOL_NAMES.map((name) => rawTopic(name).name),
+  TOPICS.deadLetters.name,
+];
+
+/** These say that the installation is set up wrongly, which is no reason to take readings back. */
+const MISCONFIGURED = ['decoder.listener', 'station.sealed', 'station.settings'];
+/** Nor is a key that has been changed or removed since: no later replay could restore them. */
+const LACKS_KEY = /\.(no_|wrong_)?key$/;
+
+/**
+ * Refusals that rested on how the bytes came: with whose key, on which topic, cut short. The bytes
+ * alone would pass, forged or not, so they are offered again only if the order names their code.
+ */
+const REFUSED_ON_ARRIVAL = [
+  'edge.key',
+  'edge.other_station',
+  'edge.route',
+  'edge.too_large',
+  'geohazard.key',
+  'geohazard.other_device',
+  'qzy.key_retired',
+];
 
 /** Decodes stored messages again, and reports after each batch. It is safe to stop and repeat. */
 export async function* replay(
@@ -57,9 +81,12 @@ export async function* replay(
 ): AsyncGenerator<ReplayProgress> {
   const { log, store, registry, logger } = parts;
   await registry.catchUp();
+  // A message that is still on its way to the store may have been decoded with the old settings.
+  if (!order.dryRun) await waitForGroup(log, 'sink', MESSAGE_TOPICS, { logger, signal });
+
   const messages = new StoredMessages(store, order.deadLetters ? 'dead' : 'raw', order);
   // The time is a revision that is higher than any before it, and needs no counter.
-  const run = new Run(parts, Date.now(), await messages.count());
+  const run = new Run(parts, order, Date.now(), await messages.count());
 
   async function flush(): Promise<void> {
     const records = run.takeRecords();
@@ -88,6 +115,7 @@ class Run {
 
   constructor(
     private readonly knowledge: Knowledge,
+    private readonly order: ReplayOrder,
     private readonly revision: number,
     total: number,
   ) {
@@ -105,27 +133,33 @@ class Run {
     return records;
   }
 
-  add({ stage, ...message }: StoredMessage): void {
+  add(message: StoredMessage): void {
     this.progress.done++;
     this.batch.messages++;
     this.batch.bytes += message.bytes.length;
 
     if (message.transport === 'topic') this.noteFailure('record.not_a_message');
-    else if (stage === 'edge') this.readmit(message);
-    else this.decode(message);
+    else if (message.stage === 'edge') this.readmit(message);
+    else this.decode(rawOf(message));
   }
 
   private decode(message: RawMessage): void {
     const outcome = decode(message, this.knowledge);
-    if (outcome.fault) this.noteFailure(outcome.fault.code);
-    if (outcome.event) this.progress.readings += readingsOf(outcome.event).length;
+    const code = outcome.fault?.code ?? '';
+    const readings = outcome.event ? readingsOf(outcome.event).length : 0;
+    if (code) this.noteFailure(code);
+    if (MISCONFIGURED.includes(code) || (readings === 0 && LACKS_KEY.test(code))) return;
 
-    // These say that this process is set up wrongly, which is no reason to take readings back.
-    if (['decoder.listener', 'station.sealed'].includes(outcome.fault?.code ?? '')) return;
+    this.progress.readings += readings;
     this.records.push(...recordsOf(message, outcome, this.revision));
   }
 
-  private readmit(letter: RawMessage): void {
+  private readmit(letter: StoredMessage): void {
+    if (REFUSED_ON_ARRIVAL.includes(letter.code) && letter.code !== this.order.code) {
+      this.noteFailure(letter.code);
+      return;
+    }
+
     const { listeners, registry } = this.knowledge;
     const listener = listeners.ofMessage(letter);
     if (!listener) {
@@ -137,20 +171,32 @@ class Run {
     if (this.readmission?.key !== key) {
       this.readmission = { key, link: new Readmission(listener, registry) };
     }
-    const { messages, parts, fault } = this.readmission.link.offer(letter);
-    if (fault) this.noteFailure(fault.code);
+    const verdict = this.readmission.link.offer(letter);
 
-    for (const message of messages) {
+    if (verdict.kind === 'refused') {
+      this.noteFailure(verdict.code);
+    } else if (verdict.kind === 'no data') {
+      this.settle(letter, listener);
+    } else {
+      const { message, parts } = verdict;
       this.records.push(recordOf(rawTopic(message.protocol), stationKey(message), message));
       this.decode(message);
-    }
-    for (const part of parts) {
-      const settlement = { event: listener.protocol.createEvent(part), fault: undefined };
-      this.records.push(...recordsOf(part, settlement, this.revision));
+      for (const part of parts) {
+        this.settle(part, listener);
+        this.noteFailure(part.code, -1);
+      }
     }
   }
 
-  private noteFailure(code: string): void {
-    this.progress.failed[code] = (this.progress.failed[code] ?? 0) + 1;
+  /** An event that says nothing takes its letter off the list. */
+  private settle(letter: RawMessage, { protocol }: Listener): void {
+    const outcome = { event: protocol.createEvent(letter), fault: undefined };
+    this.records.push(...recordsOf(letter, outcome, this.revision));
+  }
+
+  private noteFailure(code: string, change = 1): void {
+    const { failed } = this.progress;
+    failed[code] = (failed[code] ?? 0) + change;
+    if (failed[code] === 0) delete failed[code];
   }
 }

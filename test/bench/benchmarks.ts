@@ -8,6 +8,7 @@ export const BENCHMARKS = {
   connections: () => import('./connections.ts'),
   storage: () => import('./storage.ts'),
   registry: () => import('./registry.ts'),
+  telemetry: () => import('./telemetry.ts'),
   idle: () => import('./idle.ts'),
   alerts: () => import('./alerts.ts'),
   meters: () => import('./meters.ts'),

@@ -9,4 +9,5 @@ export { replaceFile } from './replace-file.ts';
 export { retry } from './retry.ts';
 export type { Service } from './service.ts';
 export { isSecret, list, port, secret, tlsFiles, tlsOptions, whole, yesOrNo } from './settings.ts';
+export * from './telemetry/index.ts';
 export { Signal, sleep, within } from './waiting.ts';

@@ -10,6 +10,7 @@ import {
 } from '@thalweg/runtime';
 import { lagOf } from './lag.ts';
 import { type Log, type Position, type StoredRecord, type Subscription, sizeOf } from './log.ts';
+import { traceBatch } from './tracing.ts';
 
 export interface Stage {
   group: string;
@@ -67,6 +68,7 @@ class Consumer implements Service {
   ) {
     this.subscription = log.subscribe(stage.group, stage.topics, (records) => this.take(records));
     this.loops = [this.dispatch(), this.commitContinually()];
+    for (const cells of [consumed, paused]) cells({ stage: stage.group });
     void this.watchLag();
   }
 
@@ -103,9 +105,12 @@ class Consumer implements Service {
     if (wasEmpty || this.isFull) this.changed.notify();
     if (!this.isFull) return;
 
-    const since = performance.now();
-    await this.changed.until(() => !this.isFull || this.isAborted);
-    paused({ stage: this.stage.group }).value += (performance.now() - since) / 1000;
+    // Second by second, so that a pause shows while it lasts.
+    for (let isOver = false; !isOver; ) {
+      const since = performance.now();
+      isOver = await this.changed.until(() => !this.isFull || this.isAborted, 1000);
+      paused({ stage: this.stage.group }).value += (performance.now() - since) / 1000;
+    }
   }
 
   private async dispatch(): Promise<void> {
@@ -131,7 +136,8 @@ class Consumer implements Service {
     batchSizes.record(batch.length, { stage: this.stage.group });
 
     const startedAt = performance.now();
-    const handled = this.stage.handle(batch, this.aborter.signal).then(() => {
+    const handle = (): Promise<void> => this.stage.handle(batch, this.aborter.signal);
+    const handled = traceBatch(batch, this.stage.group, this.logger, handle).then(() => {
       this.lastTookMs = performance.now() - startedAt;
     });
     this.done = Promise.all([this.done, handled]).then(() => this.finish(batch));

@@ -3,7 +3,7 @@ import { edgeListener, edgeSettings } from '@thalweg/edge';
 import { exporterSections } from '@thalweg/exporter';
 import { monitorSettings } from '@thalweg/monitor';
 import { PROTOCOL_NAMES } from '@thalweg/protocols';
-import { LOG_LEVELS, list, loadConfig, secret } from '@thalweg/runtime';
+import { LOG_LEVELS, list, loadConfig, secret, telemetrySettings } from '@thalweg/runtime';
 import { clickHouseSettings } from '@thalweg/store';
 import { kafkaSettings } from '@thalweg/stream';
 import { z } from 'zod';
@@ -34,6 +34,7 @@ export const configSchema = z.strictObject({
   clickhouse: clickHouseSettings.prefault({}),
   api: apiSettings.prefault({}),
   health: healthSettings.prefault({}),
+  telemetry: telemetrySettings.prefault({}),
   edge: edgeSettings.prefault({}),
   ...exporterSections,
   monitor: monitorSettings.prefault({}),

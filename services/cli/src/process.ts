@@ -1,6 +1,7 @@
 import { startHealthServer } from '@thalweg/api';
-import { within } from '@thalweg/runtime';
+import { startTelemetry, within } from '@thalweg/runtime';
 import { waitForGroup } from '@thalweg/stream';
+import { version } from '../../../package.json';
 import type { Platform } from './platform.ts';
 import { type Endpoint, type Running, SERVICES, type ServiceName } from './services.ts';
 
@@ -21,8 +22,10 @@ export class ServiceProcess {
   }
 
   async start(): Promise<void> {
-    const { config, instance } = this.platform;
+    const { config, instance, logger } = this.platform;
     const problems = (): Promise<string[]> => this.problems();
+    const about = { services: this.names, version, logger, problems };
+    this.platform.own(await startTelemetry(config.telemetry, about));
 
     if (!this.names.includes('api')) {
       const { address, stop } = await startHealthServer(config.health, { instance, problems });

@@ -21,6 +21,11 @@ export interface DecoderParts extends Knowledge {
   logger: Logger;
 }
 
+interface Doubtful {
+  message: RawMessage;
+  trace: string | undefined;
+}
+
 /** Turns every raw topic into events. */
 export function startDecoder(parts: DecoderParts): Service {
   const { log, logger, registry } = parts;
@@ -37,8 +42,10 @@ export function startDecoder(parts: DecoderParts): Service {
         await retry('read the registry', { logger, signal }, () => registry.catchUp());
       }
 
-      const outcomes = doubtful.map((message) => ({ message, outcome: decode(message, parts) }));
-      for (const { message, outcome } of outcomes) output.push(...recordsOf(message, outcome));
+      const outcomes = doubtful.map((one) => ({ ...one, outcome: decode(one.message, parts) }));
+      for (const { message, outcome, trace } of outcomes) {
+        output.push(...recordsOf(message, outcome).map((record) => ({ ...record, trace })));
+      }
       const failed = outcomes.filter(({ outcome }) => outcome.fault).length;
       watch.note(protocols.get(topic) as string, records.length, failed);
     }
@@ -57,12 +64,8 @@ export function startDecoder(parts: DecoderParts): Service {
 }
 
 /** The hot path. It returns the messages that did not go smoothly. */
-function decodeAll(
-  records: StoredRecord[],
-  knowledge: Knowledge,
-  output: LogRecord[],
-): RawMessage[] {
-  const doubtful: RawMessage[] = [];
+function decodeAll(records: StoredRecord[], knowledge: Knowledge, output: LogRecord[]): Doubtful[] {
+  const doubtful: Doubtful[] = [];
 
   for (const record of records) {
     let message: RawMessage | undefined;
@@ -70,10 +73,10 @@ function decodeAll(
       message = readRecord('RawMessage', record);
       const { event, fault } = decode(message, knowledge);
       if (event && !fault) output.push(eventRecord(event, record.key, record.trace));
-      else doubtful.push(message);
+      else doubtful.push({ message, trace: record.trace });
     } catch (error) {
       // The sink reads the same record, and writes the one dead letter about it.
-      if (message) doubtful.push(message);
+      if (message) doubtful.push({ message, trace: record.trace });
       else if (!(error instanceof UnreadableRecord)) throw error;
     }
   }

@@ -49,6 +49,7 @@ const spooled = counter(
   'Records that went to the spool because Kafka was away.',
 )();
 const spoolSize = gauge('spool_bytes', 'What the spool, or the embedded log, holds.')();
+const spoolLimit = gauge('spool_limit_bytes', 'What it may hold before reading stops.');
 const paused = counter('edge_paused_seconds', 'Time in which nothing could be made durable.')();
 const waits = histogram(
   'acknowledgement_seconds',
@@ -135,6 +136,7 @@ export class Outbox implements Service {
 
   private measure(): void {
     spoolSize.value = this.parts.local.backlogBytes;
+    spoolLimit().value = this.parts.limits.spoolMaxMb * 1024 * 1024;
   }
 
   private async run(): Promise<void> {

@@ -26,6 +26,7 @@ export interface Core {
 }
 
 const inputs = counter('inputs', 'What listeners have received: messages, and each other kind.');
+const rejects = counter('rejects', 'Input that a listener refused, with or without a dead letter.');
 
 /** One transport of one listener: where its sessions begin. */
 export class Reception {
@@ -69,6 +70,7 @@ export class Reception {
   reject(fault: Fault, input: Received, from: Pick<Wire, 'peer' | 'host'>): void {
     const isKept = this.core.switchboard.mayKeepLetter(from.host, input.station);
     this.count(isKept ? 'rejected' : 'rejected_unrecorded');
+    rejects({ listener: this.listener.name, code: fault.code }).value++;
     if (isKept) this.core.outbox.put(this.stamper.letter(fault, input, from.peer));
   }
 

@@ -13,12 +13,13 @@ import {
   type SharedSettings,
   type StationProfile,
 } from '@thalweg/protocols';
-import { messageOf, now } from '@thalweg/runtime';
+import { isChosenForTrace, messageOf, now } from '@thalweg/runtime';
 import { type Micros, SECOND, type StationId, stationKey } from '@thalweg/schemas';
 import type { LogRecord } from '@thalweg/stream';
 import type { Courier } from './dispatcher.ts';
 import { readFirmware } from './firmware.ts';
 import type { Core, Reception } from './reception.ts';
+import { traceArrival } from './tracing.ts';
 import type { Wire } from './transport.ts';
 
 /** After this much, a stream waits until it is all durable. So a noisy peer takes only its turn. */
@@ -167,7 +168,9 @@ export class Session implements Peer, Courier {
     if (message.bytes.length > MAX_MESSAGE_BYTES) {
       throw new Fault('edge.too_large', `expected a message of at most ${MAX_MESSAGE_BYTES} bytes`);
     }
-    this.core.outbox.put(this.reception.stamper.message(message, this.wire.peer));
+    const record = this.reception.stamper.message(message, this.wire.peer);
+    this.core.outbox.put(record);
+    if (isChosenForTrace()) traceArrival(record, this.core);
     this.count('message');
   }
 

@@ -97,7 +97,7 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
     const loads = [...bySchema].map(async ([schema, items]) => {
       await load(loaders.get(schema) as Loader, items);
       stored({ schema }).value += items.length;
-      if (schema.endsWith('Event')) noteFreshness(items[0]?.row as Buffer);
+      if (schema.endsWith('Event')) noteFreshness(items);
     });
     await Promise.all(loads);
     await deliver(log, letters, { stage: 'sink', logger, signal });
@@ -135,7 +135,12 @@ function refusalOf(error: unknown, items: Item[]): StoreError {
   return error;
 }
 
-function noteFreshness(body: Buffer): void {
-  const { revision, received_at } = headOf(body);
-  if (revision === 0) freshness.record(Math.max(now() - received_at, 0) / SECOND);
+/** The oldest event of a batch is the first from one of its partitions. */
+function noteFreshness(items: Item[]): void {
+  const firsts = items.filter(
+    (one, at) => one.record.partition !== items[at - 1]?.record.partition,
+  );
+  const heads = firsts.map(({ row }) => headOf(row as Buffer)).filter((one) => one.revision === 0);
+  const oldest = heads.reduce((time, head) => Math.min(time, head.received_at), now());
+  if (heads.length > 0) freshness.record((now() - oldest) / SECOND);
 }

@@ -1,6 +1,7 @@
+export { copyTables } from './copy-tables.ts';
 export { EmbeddedStore } from './embedded/embedded-store.ts';
 export { createHttpFront } from './embedded/http-front.ts';
-export { applyRetention, migrate, statementsOf } from './migrate.ts';
+export { applyRetention, migrate, schemaScript, statementsOf } from './migrate.ts';
 export { MIGRATIONS } from './migrations/index.ts';
 export { recordNetworkZones } from './network-zones.ts';
 export { BadCursor, Conditions, type Page, type PageQuery, readPage } from './page.ts';

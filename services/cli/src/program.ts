@@ -1,11 +1,13 @@
 import { Command } from 'commander';
 import { version } from '../../../package.json';
+import { addBackup } from './commands/backup.ts';
 import { addBts } from './commands/bts.ts';
 import { addCommandCommand } from './commands/command.ts';
 import { addDecode } from './commands/decode.ts';
 import { addExport } from './commands/export.ts';
 import { addIngest } from './commands/ingest.ts';
 import { addMigrate } from './commands/migrate.ts';
+import { addMove } from './commands/move.ts';
 import { addQuery } from './commands/query.ts';
 import { addRatings } from './commands/ratings.ts';
 import { addReplay } from './commands/replay.ts';
@@ -29,6 +31,8 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addBts,
   addTokens,
   addMigrate,
+  addBackup,
+  addMove,
 ];
 
 export function createProgram(): Command {

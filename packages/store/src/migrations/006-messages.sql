@@ -34,7 +34,7 @@ CREATE VIEW IF NOT EXISTS raw_messages (
   route String COMMENT 'The topic or path that they were sent to, if any.',
   size UInt64 COMMENT 'Number of bytes.',
   hex String COMMENT 'The bytes in hex, with ** for each secret one.'
-) AS
+) SQL SECURITY DEFINER AS
 SELECT
   id, protocol, network, station, received_at, listener, transport, peer, route,
   length(bytes) AS size,
@@ -89,7 +89,7 @@ CREATE VIEW IF NOT EXISTS dead_letters (
   route String COMMENT 'The topic or path that they were sent to, if any.',
   size UInt64 COMMENT 'Number of bytes.',
   hex String COMMENT 'The bytes in hex, with ** for each secret one.'
-) AS
+) SQL SECURITY DEFINER AS
 SELECT
   message_id, stage, code, reason, protocol, network, station, received_at, listener, transport,
   peer, route,

@@ -122,6 +122,16 @@ export class EmbeddedLog implements Log {
     return this.shelf(topic).read(this.committed(group, topic), Number.POSITIVE_INFINITY).records;
   }
 
+  /** All that it still holds of a topic, a part at a time. */
+  *held(topic: string): Generator<StoredRecord[]> {
+    const shelf = this.shelf(topic);
+    for (let offset = 0; offset < shelf.durableEnd; ) {
+      const { records, next } = shelf.read(offset, READ_BYTES);
+      yield records;
+      offset = next;
+    }
+  }
+
   async ping(): Promise<void> {
     if (this.writeError) throw this.writeError;
   }

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { Agent } from 'node:https';
 import type { SchemaRegistry } from '@kafkajs/confluent-schema-registry';
 import { messageOf, within } from '@thalweg/runtime';
 import { SCHEMA_VERSIONS, type SchemaName } from '@thalweg/schemas';
@@ -25,13 +27,14 @@ export class RegistryIds {
 
   /** Registers every version under each topic that uses it. Doing so again changes nothing. */
   static async register(
-    { url, username, password = '' }: NonNullable<KafkaSettings['schemaRegistry']>,
+    { url, caFile, username, password = '' }: NonNullable<KafkaSettings['schemaRegistry']>,
     prefix: string,
     topics: readonly Topic[],
   ): Promise<RegistryIds> {
     const library = await import('@kafkajs/confluent-schema-registry');
     const auth = username === undefined ? undefined : { username, password };
-    const client = new library.SchemaRegistry({ host: url, auth, retry: { retries: 1 } });
+    const agent = caFile ? new Agent({ ca: readFileSync(caFile) }) : undefined;
+    const client = new library.SchemaRegistry({ host: url, auth, agent, retry: { retries: 1 } });
     const ids = new RegistryIds(client);
 
     for (const topic of topics) {

@@ -39,6 +39,7 @@ export const kafkaSettings = z.strictObject({
         .describe(
           "A Confluent-compatible registry. With none, records carry the API's schema ids.",
         ),
+      caFile: z.string().optional().describe("The registry's certificate authority, in PEM."),
       username: z.string().optional().describe('For Basic authentication.'),
       password: secret.optional().describe('For Basic authentication.'),
     })

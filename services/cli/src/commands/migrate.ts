@@ -1,5 +1,5 @@
 import { createLogger } from '@thalweg/runtime';
-import { applyRetention, migrate } from '@thalweg/store';
+import { applyRetention, migrate, schemaScript } from '@thalweg/store';
 import type { Command } from 'commander';
 import { readConfig } from '../config.ts';
 import { isRunningIn } from '../connect.ts';
@@ -12,8 +12,11 @@ export function addMigrate(program: Command): void {
     .description(
       'Create or update the topics, schemas and tables. Every service does so as it starts.',
     )
-    .action(async (options: Installation) => {
+    .option('--print', "print ClickHouse's schema as SQL, and change nothing")
+    .action(async (options: Installation & { print?: boolean }) => {
       const config = readConfig(options);
+      if (options.print) return emit(schemaScript(config.clickhouse));
+
       const platform = new Platform(config, createLogger('warn', true));
       platform.isImpatient = true;
       const isEmbedded = config.clickhouse.url === undefined;

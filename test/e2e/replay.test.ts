@@ -86,3 +86,10 @@ test('a message that was confirmed a moment before the replay is part of it', as
     await thalweg.sql(`SELECT DISTINCT time FROM observations WHERE station = '${station}'`),
   ).toEqual([{ time: '2026-07-01T02:00:00.000000Z' }]);
 });
+
+test('a station is found without a network, by its key or by a short address', async () => {
+  await send('sl651', report(LEVEL_AND_VOLTAGE, { station: '0000000004' }));
+  for (const station of ['0000000004', '4', 'sl651/4']) {
+    expect(await replay({ station })).toMatchObject({ done: 1, readings: 2 });
+  }
+});

@@ -7,7 +7,8 @@ export interface StoredMessageFilter {
   from?: Micros;
   to?: Micros;
   network?: string;
-  station?: string;
+  /** One address, or any of several. */
+  station?: string | string[];
   id?: string;
   /** Of a dead letter. */
   code?: string;
@@ -36,7 +37,10 @@ export class StoredMessages {
     this.source = isRaw
       ? `(SELECT *, '' AS stage, '' AS code FROM raw_bytes FINAL)`
       : '(SELECT *, message_id AS id FROM dead_letter_bytes FINAL WHERE NOT is_settled)';
-    this.where.equal({ network, station, id, code }).during('received_at', period);
+    this.where.equal({ network, id, code }).during('received_at', period);
+    if (station !== undefined) {
+      this.where.add(`station IN ${this.where.bind([station].flat(), 'Array(String)')}`);
+    }
   }
 
   async count(): Promise<number> {

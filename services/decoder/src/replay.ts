@@ -84,7 +84,8 @@ export async function* replay(
   // A message that is still on its way to the store may have been decoded with the old settings.
   if (!order.dryRun) await waitForGroup(log, 'sink', MESSAGE_TOPICS, { logger, signal });
 
-  const messages = new StoredMessages(store, order.deadLetters ? 'dead' : 'raw', order);
+  const filter = { ...order, station: spellingsOf(order, parts) };
+  const messages = new StoredMessages(store, order.deadLetters ? 'dead' : 'raw', filter);
   // The time is a revision that is higher than any before it, and needs no counter.
   const run = new Run(parts, order, Date.now(), await messages.count());
 
@@ -105,6 +106,19 @@ export async function* replay(
   }
   await flush();
   yield { ...run.progress, finished: true };
+}
+
+/** Where no network says whose address it is, `201` is also SL 651's `0000000201`. */
+function spellingsOf(
+  { network, station }: ReplayOrder,
+  { listeners }: Knowledge,
+): string[] | undefined {
+  if (station === undefined) return undefined;
+  if (network !== undefined) return [station];
+  return [
+    station,
+    ...listeners.all.flatMap(({ protocol }) => protocol.parseStation(station) ?? []),
+  ];
 }
 
 class Run {

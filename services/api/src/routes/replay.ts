@@ -1,6 +1,6 @@
 import { instant } from '@thalweg/protocols';
 import { messageOf } from '@thalweg/runtime';
-import type { Micros } from '@thalweg/schemas';
+import { type Micros, parseStationKey, type StationId } from '@thalweg/schemas';
 import { z } from 'zod';
 import type { Routes } from '../parts.ts';
 import { Problem } from '../problems.ts';
@@ -26,6 +26,13 @@ const order = z.strictObject({
   dry_run: z.boolean().default(false),
 });
 
+/** As everywhere, a station may be written as NETWORK/ADDRESS. */
+function senderOf({ network, station = '' }: Partial<StationId>): StationId | undefined {
+  const isKey =
+    network === undefined ? station.indexOf('/') > 0 : station.startsWith(`${network}/`);
+  return isKey ? parseStationKey(station) : undefined;
+}
+
 export const replay: Routes = (app, parts) => {
   app.post('/replay', {
     config: { role: 'write' },
@@ -38,7 +45,11 @@ export const replay: Routes = (app, parts) => {
     },
     async handler({ body, identity }, reply) {
       if (body.from >= body.to) throw new Problem(400, 'expected `from` to be before `to`');
-      const { dead_letters, dry_run: dryRun, ...rest } = normalised(parts.editor, body);
+      const {
+        dead_letters,
+        dry_run: dryRun,
+        ...rest
+      } = normalised(parts.editor, { ...body, ...senderOf(body) });
       const deadLetters = dead_letters || rest.code !== undefined;
       if (!dryRun) parts.logger.info({ ...rest, deadLetters }, `${identity.name} starts a replay`);
 

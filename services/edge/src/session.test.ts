@@ -58,3 +58,12 @@ test('a command whose note has reached only the spool is not sent, but others ar
   const { send } = sessionOn({ append: () => Promise.reject(new Error('away')) });
   expect(await send('top-up', 'read')).toEqual(['read']);
 });
+
+test('a meter that has gone to sleep is forgotten while its link lives on', () => {
+  const { session, reached } = sessionOn(undefined);
+  session.listening('1', 5, 10);
+  expect(reached.size).toBe(1);
+
+  session.listening('1', 0, 0);
+  expect(reached.size).toBe(0);
+});

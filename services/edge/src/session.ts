@@ -222,6 +222,12 @@ export class Session implements Peer, Courier {
   listening(station: string, from: Micros, until: Micros): void {
     if (this.isEnded) return;
     const key = stationKey(this.idOf(station));
+    if (until === 0) {
+      // A gateway's link may never end, and the station may by now listen on another.
+      this.stationKeys = this.stationKeys.filter((other) => other !== key);
+      this.core.dispatcher.forget(key, this);
+      return;
+    }
     if (!this.stationKeys.includes(key)) this.stationKeys = [...this.stationKeys, key];
     this.core.dispatcher.listening(key, this, from, until);
   }

@@ -1,11 +1,13 @@
-import type { ByteRange, Micros } from '@thalweg/schemas';
+import { type ByteRange, type Micros, SECOND } from '@thalweg/schemas';
 import type { Received } from '../protocol.ts';
 import type { Dialect } from './dialect.ts';
-import { bodyOf, type Encoding, type Frame } from './frame.ts';
+import { bodyOf, Control, type Encoding, type Frame, type Packet } from './frame.ts';
 import { isReport } from './functions.ts';
 
 /** 6.3.1.2: a packet is sent again at most twice. */
 const MAX_REQUESTS = 2;
+/** A packet that was overtaken, or that answers a NAK, comes within this time. */
+const STRAGGLE = 5 * SECOND;
 
 /** Frames as one message, with their secrets marked. Without a dialect, only a report has none. */
 export function messageOf(frames: readonly Frame[], dialect: Dialect | undefined): Received {
@@ -35,6 +37,7 @@ export class Assembly {
   deadline: Micros = 0;
   size = 0;
   private readonly packets = new Map<number, Frame>();
+  private lastActiveAt: Micros = 0;
   private requested = { index: 0, times: 0 };
 
   constructor(
@@ -58,12 +61,20 @@ export class Assembly {
   }
 
   /** Whether the packet opens or continues some other message. */
-  isForeign(frame: Frame, total: number, index: number): boolean {
+  isForeign(frame: Frame, { total, index }: Packet, now: Micros): boolean {
     if (total !== this.total || frame.encoding !== this.encoding) return true;
 
-    // Only packet 1 has the serial number and the time.
-    const held = index === 1 ? this.packets.get(1) : undefined;
-    return held !== undefined && !bodyOf(held).equals(bodyOf(frame));
+    const held = this.packets.get(index);
+    if (held) return !bodyOf(held).equals(bodyOf(frame));
+
+    // Only packet 1 has the time, so a new one would put old values at it. One sent again ends in ETX.
+    return index === 1 && frame.end === Control.ETB && now > this.lastActiveAt + STRAGGLE;
+  }
+
+  /** A packet has come, or has been asked for. */
+  waitFrom(now: Micros, waitS: number): void {
+    this.lastActiveAt = now;
+    this.deadline = now + waitS * SECOND;
   }
 
   add(frame: Frame, index: number): void {

@@ -198,6 +198,27 @@ describe('mode M3', () => {
     expect(endMarks(talk)).toEqual(['15']);
   });
 
+  test("a new message's first packet does not complete one that lost its own", () => {
+    const next = [packet(1, `000A${HEAD.slice(4)} FFD8`), packet(2, '3344'), third];
+    const talk = converse(sl651)
+      .push(second, third)
+      .wait(10)
+      .push(...next);
+
+    expect(talk.published.map((message) => message.bytes)).toEqual([Buffer.concat(next)]);
+    expect(talk.rejected[0].bytes).toEqual(Buffer.concat([second, third]));
+  });
+
+  test('a first packet that was only overtaken does complete its message', () => {
+    expect(converse(sl651).push(second, third, first).published).toHaveLength(1);
+  });
+
+  test("a new message's later packets do not complete an older one", () => {
+    const talk = converse(sl651).push(first, second, packet(2, '3344'), third);
+
+    expect([talk.calls, endMarks(talk)]).toEqual([['reject', 'send'], ['15']]);
+  });
+
   test('ASCII packets join within a word', () => {
     const frames = [
       asciiUplink('31', `0009260701080005ST ${STATION} H TT 2607010700 DRH01 Z 1.`, {

@@ -1,4 +1,4 @@
-import { type Micros, SECOND } from '@thalweg/schemas';
+import type { Micros } from '@thalweg/schemas';
 import { Fault } from '../fault.ts';
 import { MAX_MESSAGE_BYTES, type Peer } from '../protocol.ts';
 import { Assembly, messageOf } from './assembly.ts';
@@ -44,12 +44,12 @@ export class Reassembly {
     }
 
     const key = keyOf(frame);
-    if (this.open.get(key)?.assembly.isForeign(frame, total, index)) this.abandon(key);
+    if (this.open.get(key)?.assembly.isForeign(frame, packet, now)) this.abandon(key);
 
     const assembly = this.open.get(key)?.assembly ?? new Assembly(frame.encoding, total);
     this.open.set(key, { assembly, sender });
     assembly.add(frame, index);
-    assembly.deadline = now + settings.packetWaitS * SECOND;
+    assembly.waitFrom(now, settings.packetWaitS);
 
     const overflow = this.overflow(assembly);
     if (overflow) {
@@ -95,7 +95,7 @@ export class Reassembly {
     const serial = index > 1 ? readHead(first, sender).serial : 0;
     const nak = { serial, end: Control.NAK, packet: { total: assembly.total, index } };
     confirm(this.peer, first, nak, sender, now);
-    assembly.deadline = now + settings.packetWaitS * SECOND;
+    assembly.waitFrom(now, settings.packetWaitS);
   }
 
   private abandon(key: string, fault?: Fault): void {

@@ -178,7 +178,8 @@ test('a new password is stored once the station has it, and shown nowhere', () =
   talk.push(reply('96', '5678'));
   expect(talk.rotated).toEqual([{ password: '5678' }]);
   expect(talk.outcomes).toEqual([{ state: 'answered', answer: {} }]);
-  expect(talk.published[0].secrets).toEqual([{ offset: 10, length: 2 }]);
+  // With the checksum, which would give half of it away.
+  expect(talk.published[0].secrets).toEqual([{ offset: 10, length: 3 }]);
 });
 
 describe('a station in self-report mode', () => {

@@ -231,7 +231,7 @@ test('the event counters are binary', () => {
 test("a vendor's function is a dead letter, and its data is masked", () => {
   const [message] = converse(szy206).push(reply('70', '1234')).published;
 
-  expect(message.secrets).toEqual([{ offset: 10, length: 2 }]);
+  expect(message.secrets).toEqual([{ offset: 10, length: 3 }]);
   expect(decodeReceived(szy206, message).error).toBe(
     'szy206.function: expected a known function, found 70',
   );

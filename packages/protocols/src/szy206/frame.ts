@@ -1,6 +1,7 @@
 import { crc8 } from '../bytes/crc8.ts';
 import { hexOf } from '../bytes/hex.ts';
 import { ByteReader } from '../bytes/reader.ts';
+import { SECRET } from '../explain.ts';
 import { Fault } from '../fault.ts';
 import type { Received } from '../protocol.ts';
 import { Afn, isKnownFunction, isPicture } from './functions.ts';
@@ -108,8 +109,9 @@ export function readFrame(bytes: Buffer): Frame {
 
   // The fields that a decoder finds in the data take the place of this one.
   const data = reader.take(reader.remaining - CLOSING_BYTES);
-  reader.named('data', data);
-  reader.named('checksum', reader.hex(1));
+  reader.named('data', isSecret(afn, data) ? SECRET : data);
+  const checksum = reader.hex(1);
+  reader.named('checksum', isSecret(afn, data) ? SECRET : checksum);
   reader.named('end', reader.hex(1));
   return { bytes, isUplink, triesLeft, type, partsLeft, station, afn, data };
 }
@@ -135,13 +137,18 @@ export function buildFrame(header: Header, data: Buffer): Buffer {
 }
 
 /** Of all uplinks, only the reply to a new password holds a secret. A vendor's own might. */
+function isSecret(afn: number, data: Buffer): boolean {
+  return data.length > 0 && (afn === Afn.setPassword || !isKnownFunction(afn));
+}
+
+/** The checksum is masked with secret data, since it would give a byte of them away. */
 export function messageOf(frames: readonly Frame[]): Received {
   const secrets: Received['secrets'] = [];
   let end = 0;
   for (const { bytes, data, afn } of frames) {
     end += bytes.length;
-    if (data.length > 0 && (afn === Afn.setPassword || !isKnownFunction(afn))) {
-      secrets.push({ offset: end - CLOSING_BYTES - data.length, length: data.length });
+    if (isSecret(afn, data)) {
+      secrets.push({ offset: end - CLOSING_BYTES - data.length, length: data.length + 1 });
     }
   }
   const { station } = frames[0] as Frame;

@@ -91,6 +91,22 @@ describe('a confirmation', () => {
     expect([talk.published.length, talk.sent, talk.counted]).toEqual([1, [], ['unconfirmed']]);
   });
 
+  test('of a voltage is withheld until a message has shown the mode', () => {
+    const talk = talkOf(reply('84', '5012'), reply('84', '5012 0000 3100'));
+
+    expect([talk.published.length, talk.counted]).toEqual([2, ['unconfirmed']]);
+    expect(inner(talk.sent)).toEqual([packed(`30 ${STATION} 84 01 10 00 08 01 07 26 00`)]);
+  });
+
+  test.each([
+    ['its status', reply('5E', '0000 3300')],
+    ['live values', reply('B0', `${LEVEL} 0000 3300`, '2')],
+  ])('has the mode that a station gave with %s', (_, answer) => {
+    const talk = converse(szy206, V2016).push(inMode(0), answer, part('02', 'C0', LEVEL, '2'));
+
+    expect(modesSent(talk)).toEqual([0, 3]);
+  });
+
   test('follows its settings', () => {
     const options = { settings: { echoType: false, echoLinkTest: false } };
 

@@ -6,11 +6,11 @@ import { confirmation, linkTestAnswer } from './confirmation.ts';
 import { type Frame, messageOf } from './frame.ts';
 import { Afn, isDataReport, isSelfReport, LinkTest } from './functions.ts';
 import { dialectsOf, layoutOf } from './layout.ts';
-import { KnownMode } from './modes.ts';
+import { KnownMode, modeGivenBy } from './modes.ts';
 import { Parts } from './parts.ts';
 import { Query } from './query.ts';
 import type { Dialect, Settings } from './settings.ts';
-import { MODES, modeOf } from './status.ts';
+import { modeOf } from './status.ts';
 
 /** How long a confirmation waits for a command. A station waits about a minute (notes 2.6). */
 const HOLD = 5 * SECOND;
@@ -147,12 +147,15 @@ export class StationTalk {
     const sampledAt = this.learnFrom(frames, settings, now);
     const dialect = this.dialectOf(last, settings);
 
-    if (isDataReport(last.afn) && this.mode.current === undefined) {
-      // It cannot be read, and any mode in a confirmation might be a change.
+    const isWhole = last.partsLeft === undefined;
+    const mustShowMode = isDataReport(last.afn) || (isSelfReport(last.afn) && isWhole);
+
+    if (mustShowMode && this.mode.current === undefined) {
+      // Any mode in a confirmation might be a change.
       this.peer.count('unconfirmed');
     } else if (isSelfReport(last.afn) && this.isAwaited()) {
       this.held = { report: last, dialect, deadline: now + HOLD };
-    } else if (isSelfReport(last.afn) || last.partsLeft !== undefined) {
+    } else if (isSelfReport(last.afn) || !isWhole) {
       this.confirm(last, dialect, now);
     }
     this.takeReply(frames, now, sampledAt);
@@ -161,18 +164,20 @@ export class StationTalk {
   /** Notes the mode and the edition that a message shows. Returns its stamp, if it has one. */
   private learnFrom(frames: readonly Frame[], settings: Settings, now: Micros): Micros | undefined {
     const { afn, data } = frames[0] as Frame;
-    if (afn === Afn.setMode || afn === Afn.queryMode) {
-      const mode = MODES[data[0] ?? -1];
-      if (mode) this.mode.observe(mode, now);
-    }
-    if (!isDataReport(afn)) return undefined;
+    const mode = modeGivenBy(afn, data);
+    // A voltage may be a stored report, so it tells the mode only where nothing else has.
+    const isNews = afn !== Afn.voltageReport || this.mode.current === undefined;
+    if (mode && isNews) this.mode.observe(mode, now);
+    if (!isDataReport(afn) && afn !== Afn.queryLive) return undefined;
 
     const layout = layoutOf(frames, settings, now);
     if (layout instanceof Fault) return undefined;
 
-    const sampledAt = layout.stamp?.time as Micros;
-    this.lastDialect = layout.dialect;
-    this.mode.observe(modeOf(layout.status), sampledAt < now ? sampledAt : now);
+    // Without a stamp, the length of live values may fit either edition.
+    const sampledAt = layout.stamp?.time;
+    if (layout.stamp) this.lastDialect = layout.dialect;
+    const isPast = sampledAt !== undefined && sampledAt < now;
+    this.mode.observe(modeOf(layout.status), isPast ? sampledAt : now);
     return sampledAt;
   }
 

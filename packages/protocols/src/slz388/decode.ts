@@ -6,11 +6,9 @@ import type { TimeZone } from '../time-zone.ts';
 import { readAForm } from './a-form.ts';
 import { readLastSerial, readResendRequest } from './control.ts';
 import { addNews, type News } from './news.ts';
-import { type Packet, packetSizeAt, readPacket } from './packet.ts';
+import { LINE_FEED, type Packet, packetSizeAt, readPacket } from './packet.ts';
 import { type Envelope, readRecord } from './record.ts';
 import type { Settings } from './settings.ts';
-
-const LINE_FEED = 0x0a;
 
 /** A raw message is a whole transfer: any number of `*` packets, and then one of another kind. */
 export function decode(

@@ -107,6 +107,23 @@ describe('a sender', () => {
     ]);
   });
 
+  test('of bytes that repeat is cut off too', () => {
+    expect(converse(slz388).push(Buffer.alloc(1024)).calls).toEqual(['reject', 'close']);
+  });
+
+  test('of junk with the bytes of replies in it makes few dead letters', () => {
+    const talk = converse(slz388, listed).push(Buffer.alloc(4000, 'x\x06')).end();
+
+    expect(talk.rejected.length).toBeLessThan(10);
+  });
+
+  test('whose address reads like a piece of its text is served', () => {
+    // A line feed and HB0.
+    const sent = packet(`${record(LEVEL)}${record(LEVEL)}#`, [10, 72, 66, 48]);
+
+    expect(textsOf(converse(slz388).push(sent))).toEqual([LEVEL, LEVEL]);
+  });
+
   test('of 1,024 bytes without a flag is cut off', () => {
     expect(talkOf('x'.repeat(1020)).calls).toEqual(['reject', 'close']);
   });

@@ -15,7 +15,12 @@ const MAX_DATA_BYTES = MAX_PACKET_BYTES - ADDRESS_BYTES - 1;
 const FLAGS = { more: '*', final: '#', lastSerial: '@', clock: '&', resend: '%' } as const;
 export type PacketKind = keyof typeof FLAGS;
 
-const KINDS = new Map(Object.entries(FLAGS).map(([kind, flag]) => [flag as string, kind]));
+const KINDS = new Map(
+  Object.entries(FLAGS).map(([kind, flag]) => [flag.charCodeAt(0), kind as PacketKind]),
+);
+
+/** 3.1.1: it ends a record. */
+export const LINE_FEED = 0x0a;
 
 export interface Packet {
   bytes: Buffer;
@@ -30,7 +35,7 @@ export function readPacket(bytes: Buffer): Packet {
   const reader = new ByteReader('slz388', bytes);
   const sender = reader.named('sender', reader.take(ADDRESS_BYTES).join('.'));
   const data = reader.named('data', reader.take(reader.remaining - 1));
-  const kind = reader.named('flag', KINDS.get(reader.latin1(1)) as PacketKind | undefined);
+  const kind = reader.named('flag', KINDS.get(reader.u8()));
   return { bytes, sender, data, kind };
 }
 
@@ -56,44 +61,61 @@ export function transferPackets(sender: string, data: Buffer): Buffer[] {
  * packet where no text could go on, or where nothing follows, since a sender waits for its reply.
  * In a capture, the reply or the next packet follows instead.
  */
-export function packetSizeAt(bytes: Buffer, start: number, others: readonly Buffer[] = []): number {
+export function packetSizeAt(bytes: Buffer, start: number, listed: readonly number[] = []): number {
   const dataStart = start + ADDRESS_BYTES;
-  if (dataStart >= bytes.length) return ADDRESS_BYTES + 1;
+  const end = Math.min(start + MAX_PACKET_BYTES, bytes.length);
+  if (dataStart >= end) return ADDRESS_BYTES + 1;
 
-  // The address of a next packet may lie just past the longest one.
-  const ahead = bytes.subarray(dataStart, start + MAX_PACKET_BYTES + ADDRESS_BYTES);
-  const starts = [bytes.subarray(start, dataStart), ...others].map((next) => ahead.indexOf(next));
-  const nextPacket = Math.min(...starts.filter((at) => at >= 0));
-  const text = ahead.toString('latin1', 0, Math.min(nextPacket, MAX_DATA_BYTES + 1));
+  const sender = addressAt(bytes, start);
+  for (let at = dataStart; at < end; at++) {
+    // The packet was cut short. Without a list any bytes are an address, and nothing shows that.
+    if (listed.length > 0 && listed.includes(addressAt(bytes, at))) return 0;
 
-  for (const { 0: flag, index } of text.matchAll(/[*#@&%]/g)) {
-    const following = ahead[index + 1];
-    const isFollowedByText = following !== undefined && !isReply(following);
-    if (!isFollowedByText || index + 1 === nextPacket || isWhole(text.slice(0, index), flag)) {
-      return ADDRESS_BYTES + index + 1;
-    }
+    const kind = KINDS.get(bytes[at] as number);
+    if (!kind) continue;
+
+    const next = addressAt(bytes, at + 1);
+    const isLast = at + 1 === bytes.length || isReply(bytes[at + 1] as number);
+    const endsHere = isLast || next === sender || listed.includes(next);
+    if (endsHere || isWhole(kind, bytes, dataStart, at)) return at + 1 - start;
   }
-  if (text.length > MAX_DATA_BYTES) return MAX_PACKET_BYTES;
-  return Number.isFinite(nextPacket) ? 0 : ADDRESS_BYTES + ahead.length + 1;
+  return Math.min(end - start + 1, MAX_PACKET_BYTES);
+}
+
+/** Four bytes as one number, which is quick to compare. NaN where there are fewer. */
+function addressAt(bytes: Buffer, at: number): number {
+  return at + ADDRESS_BYTES <= bytes.length ? bytes.readInt32BE(at) : Number.NaN;
 }
 
 function isReply(byte: number): boolean {
   return byte === ACK[0] || byte === NAK[0];
 }
 
-function isWhole(data: string, flag: string): boolean {
-  const kind = KINDS.get(flag) as PacketKind;
-  return kind === 'more' || kind === 'final' ? data.endsWith('\n') : CONTROL_FORMS[kind].test(data);
+/** Two times take 47 characters, which leaves room for a line end. */
+const MAX_CONTROL_BYTES = 64;
+
+function isWhole(kind: PacketKind, bytes: Buffer, start: number, end: number): boolean {
+  if (kind === 'more' || kind === 'final') return end > start && bytes[end - 1] === LINE_FEED;
+  if (end - start > MAX_CONTROL_BYTES) return false;
+  return CONTROL_FORMS[kind].test(bytes.toString('latin1', start, end));
 }
 
 /** A serial or a date, with which every first packet begins. */
 const OPENING = /^([A-Z]{2}\d{4}|\d{4}\/\d)/;
 const OPENING_BYTES = ADDRESS_BYTES + 6;
 
+function hasOpeningAt(bytes: Buffer, start: number): boolean {
+  // This is asked at every byte of junk, and most of it fails here: both forms have a digit third.
+  const third = bytes[start + ADDRESS_BYTES + 2] ?? 0;
+  if (third < 0x30 || third > 0x39) return false;
+  return OPENING.test(bytes.toString('latin1', start + ADDRESS_BYTES, start + OPENING_BYTES));
+}
+
 /** Whether a first packet has text in the place of its address, and no opening after it. */
 export function isBareText({ bytes }: Packet): boolean {
-  const text = bytes.toString('latin1', 0, OPENING_BYTES);
-  return /^[ -~\r\n]{4}/.test(text) && !OPENING.test(text.slice(ADDRESS_BYTES));
+  return (
+    /^[ -~\r\n]{4}/.test(bytes.toString('latin1', 0, ADDRESS_BYTES)) && !hasOpeningAt(bytes, 0)
+  );
 }
 
 /**
@@ -101,18 +123,24 @@ export function isBareText({ bytes }: Packet): boolean {
  * A stranger's first packet is cut out too, so that the link can name it and hang up.
  */
 export function packetFormat(senders: readonly string[]): FrameFormat {
-  const listed = senders.map(addressBytes);
+  const listed = senders.map((sender) => addressAt(addressBytes(sender), 0));
+
+  /** Bytes that are too few to tell may yet be a packet. */
+  function mayOpenPacket(bytes: Buffer, at: number): boolean {
+    if (listed.length === 0 || at + OPENING_BYTES > bytes.length) return true;
+    return listed.includes(addressAt(bytes, at)) || hasOpeningAt(bytes, at);
+  }
 
   function sizeAt(bytes: Buffer, start: number): number {
     const first = bytes[start] as number;
-    if (isReply(first) && !listed.some((address) => address[0] === first)) return 1;
-
-    const sender = bytes.subarray(start, start + ADDRESS_BYTES);
-    if (listed.length > 0 && !listed.some((address) => address.equals(sender))) {
-      if (start + OPENING_BYTES > bytes.length) return OPENING_BYTES;
-      const opening = bytes.toString('latin1', start + ADDRESS_BYTES, start + OPENING_BYTES);
-      if (!OPENING.test(opening)) return 0;
+    if (isReply(first) && !listed.some((address) => address >>> 24 === first)) {
+      // Amid junk it is junk too, or each would make a dead letter of the bytes before it.
+      return isReply(bytes[start + 1] ?? 0) || mayOpenPacket(bytes, start + 1) ? 1 : 0;
     }
+    if (!mayOpenPacket(bytes, start)) return 0;
+
+    const isStranger = listed.length > 0 && !listed.includes(addressAt(bytes, start));
+    if (isStranger && start + OPENING_BYTES > bytes.length) return OPENING_BYTES;
     return packetSizeAt(bytes, start, listed);
   }
 

@@ -21,8 +21,9 @@ export function readAsciiGroups(words: Words, report: Report, shape: BodyShape):
         report.beginTime(readAsciiTime(words, report.settings.timeZone, spelling));
         return true;
       case 'ZT': {
-        const digits = words.expect(/^[0-9a-f]{8}$/i, 'status', '8 hex digits');
-        report.addStatus(Number.parseInt(words.named('status word', digits), 16));
+        const digits = words.expect(/^([0-9a-f]{8}|M)$/i, 'status', '8 hex digits');
+        words.named('status word', digits);
+        if (digits.length > 1) report.addStatus(Number.parseInt(digits, 16));
         return true;
       }
       case 'RGZS':
@@ -37,7 +38,7 @@ export function readAsciiGroups(words: Words, report: Report, shape: BodyShape):
     }
   }
 
-  readWordGroups(words, report, { elements, readStructure });
+  readWordGroups(words, report, { elements, hasSeries: shape.hasSeries, readStructure });
 }
 
 export function readAsciiStation(words: Words): string {

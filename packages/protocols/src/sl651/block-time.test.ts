@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { read, report } from './frames.fixture.ts';
+import { asciiReport, read, report } from './frames.fixture.ts';
 
 const FULL = '01 02 03 04 05 06 07 08 09 0A 0B 0C';
 const filled = (count: number, fill: string) => FULL.slice(0, count * 3) + fill.repeat(12 - count);
@@ -150,3 +150,11 @@ test.each(['000000', '000005'])(
     expect(readings[23]).toMatchObject({ time: '2026-07-01T00:00:00Z', value: 1.2, flags: [] });
   },
 );
+
+test('a block after a step is placed alike in both encodings', () => {
+  const inHex = read(report(`0418 000000 F460 ${FULL}`, { func: '34' }));
+  const inAscii = read(asciiReport(`DRH00 DRP ${FULL.replaceAll(' ', '')}`, { func: '34' }));
+
+  expect(inAscii.readings[0]).toMatchObject({ time: '2026-06-30T23:05:00Z', value: 0.1 });
+  expect([inAscii.readings, inAscii.error]).toEqual([inHex.readings, undefined]);
+});

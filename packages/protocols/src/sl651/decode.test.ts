@@ -322,3 +322,14 @@ describe('configuration and state', () => {
     expect(propertiesOf(frame)).toEqual({ report_interval_h: 6, stage_base_1_m: -1.25 });
   });
 });
+
+test('a status word that is filled as missing raises no alarm, and costs no reading', () => {
+  const frames = [
+    report('4520 AAAAAAAA 3812 1250'),
+    report('4510 FFFF 3812 1250'),
+    asciiReport('ZT M VT 12.50'),
+  ];
+  for (const { event, readings } of frames.map((frame) => read(frame))) {
+    expect([event.statuses, event.alarms, readings.length]).toEqual([[], [], 1]);
+  }
+});

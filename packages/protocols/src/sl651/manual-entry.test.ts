@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { bytes } from '../recording.fixture.ts';
-import { manualEntry, read, rows } from './frames.fixture.ts';
+import { manualEntry, read, rows, uplink } from './frames.fixture.ts';
 
 const DAY = 86_400_000_000;
 
@@ -49,4 +49,32 @@ test('free text, in GB 18030, is kept as text', () => {
 
   expect(event.texts).toMatchObject([{ code: 'RGZS', text: '水尺 1' }]);
   expect([readings, error]).toEqual([[], undefined]);
+});
+
+test('a further station may have its time without TT', () => {
+  const { readings } = read(manualEntry('P 81012345 07010800 P6 1 ST 8105G321  07010200 P6 2'));
+
+  expect(readings[1]).toMatchObject({ station: '008105G321', time: '2026-06-30T18:00:00Z' });
+});
+
+test.each(['FDT 07010700', 'FST 81000000', 'FTD 07010000'])(
+  'a forecast, marked by %s, is no observation',
+  (mark) => {
+    const { event, readings, error } = read(manualEntry(`H 81012345 07011400 ${mark} Z 15.3`));
+
+    expect([event.texts.length, readings, error]).toEqual([1, [], undefined]);
+  },
+);
+
+test('an entry that is asked for again gives readings only at a time of its own', () => {
+  const recalled = (text: string) =>
+    uplink('39', `0007 260701080005 F2F2 ${Buffer.from(text).toString('hex')}`);
+
+  expect(read(recalled('Q 1.234'))).toMatchObject({
+    readings: [],
+    event: { texts: [{ text: 'Q 1.234' }] },
+  });
+  expect(rows(recalled('TT 06201000 Q 1.234'))).toEqual([
+    ['Q', '2026-06-20T02:00:00Z', 1.234, 'manual'],
+  ]);
 });

@@ -7,8 +7,15 @@ import type { Report } from './report.ts';
 import { readWordGroups } from './word-groups.ts';
 import { parseClock, Words } from './words.ts';
 
-/** The opening of an SL 330 message: class, station, time. */
-const HEAD = /^[A-Z]{1,2} ([0-9A-F]{8}|[0-9A-F]{10}) (\d{8}|\d{10})\b/;
+/** The eight characters of SL 502, or the ten hex digits of an address. */
+export const STATION_CODE = '(?:[0-9A-Z]{8}|[0-9A-F]{10})';
+
+/** The opening of an SL 330 message is class, station and time. A further station may open alike. */
+const HEADS = new RegExp(`(?:^[A-Z]{1,2}|\\bST) (${STATION_CODE}) (\\d{8}|\\d{10})\\b`, 'g');
+const STATION = new RegExp(`^${STATION_CODE}$`);
+const OPENS_WITH_TIME = /^(ST \w+ (\w )?)?TT /;
+/** Table G.1: when and by whom a forecast was issued, and the day that it is for. */
+const FORECAST = /\b(FDT|FST|FTD)\b/;
 /** Capitals and numbers only, and at least one identifier with a number after it. */
 const CODED = /^(?=.*\b[A-Z][A-Z0-9]* [+-]?\d)[A-Z][A-Z0-9 .+-]*$/;
 
@@ -20,16 +27,17 @@ export function readManualEntry(bytes: Buffer, report: Report): void {
   const text = chineseText(bytes);
   report.addText('RGZS', text);
 
-  const coded = text.trim().replace(/\s+/g, ' ').replace(/ NN$/, '').replace(HEAD, 'ST $1 TT $2');
-  if (!CODED.test(coded)) return;
+  const coded = text.trim().replace(/\s+/g, ' ').replace(/ NN$/, '').replace(HEADS, 'ST $1 TT $2');
+  if (!CODED.test(coded) || FORECAST.test(coded)) return;
+  if (!report.isTimeKnown && !OPENS_WITH_TIME.test(coded)) return;
 
   const words = new Words(new ByteReader('sl651', Buffer.from(coded)));
 
   function readStructure(word: string): boolean {
     switch (word) {
       case 'ST': {
-        // A code of SL 502 has eight characters. Table 13 puts 00 before it.
-        const code = words.expect(/^([0-9A-F]{2})?[0-9A-F]{8}$/, 'station', 'a station code');
+        // Table 13 puts 00 before a code of SL 502.
+        const code = words.expect(STATION, 'station', 'a station code');
         report.beginStation(code.padStart(10, '0'));
         if (coded.startsWith(' TT ', words.body.position + 2)) words.next('a class code');
         return true;
@@ -37,11 +45,9 @@ export function readManualEntry(bytes: Buffer, report: Report): void {
       case 'TT':
         report.beginTime(readTime(words, report));
         return true;
-      // The times of extremes and forecasts are no readings. They stay in the text.
+      // The times of extremes are no readings. They stay in the text.
       case 'TM':
       case 'TEM':
-      case 'FDT':
-      case 'FTD':
         words.next('a time');
         return true;
       default:
@@ -50,7 +56,7 @@ export function readManualEntry(bytes: Buffer, report: Report): void {
   }
 
   report.flag = 'manual';
-  readWordGroups(words, report, { elements: ANNEX_G, readStructure });
+  readWordGroups(words, report, { elements: ANNEX_G, hasSeries: true, readStructure });
 }
 
 /** Annex G's time is MMDDhhmm. Its year is the latest that does not put it in the future. */

@@ -36,6 +36,8 @@ export class Report {
   station: string;
   /** Values that no time group precedes are taken as of the send time. */
   time: Micros;
+  /** False while values may be of any age, so that the send time says nothing about them. */
+  isTimeKnown = true;
   /** Flags for every value, such as `manual`. */
   flag: Flag | undefined;
   /** Set if a sample was left out because it lies after the report. */
@@ -70,6 +72,7 @@ export class Report {
 
   beginTime(time: Micros): void {
     this.time = time;
+    this.isTimeKnown = true;
     this.timeGroups++;
   }
 

@@ -40,6 +40,9 @@ export const CONDITIONS: readonly Condition[] = [
   alarm(11, 'volume_limit'),
 ];
 
+/** The fills of a missing value, in four bytes or in two. Read as bits, they would raise alarms. */
+const MISSING_WORDS = [0xffffffff, 0xaaaaaaaa, 0xffff, 0xaaaa];
+
 /** Adds the status word ZT, and an alarm for each alarm bit that is set. */
 export function addStatus(
   event: HydroEvent,
@@ -48,8 +51,7 @@ export function addStatus(
   word: number,
   table: readonly Condition[],
 ): void {
-  // All ones is the form of a missing value.
-  if (word === 0xffffffff) return;
+  if (MISSING_WORDS.includes(word)) return;
 
   const holding = table.filter(({ bit, when }) => ((word >>> bit) & 1) === when);
   const conditions = holding.map(({ name }) => name);

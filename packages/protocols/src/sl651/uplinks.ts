@@ -49,6 +49,12 @@ export const readReport = groups({ hasClass: true, hasSeries: false });
 const readSeries = groups({ hasClass: true, hasSeries: true });
 const readStatus = groups({ hasClass: false, hasSeries: false });
 
+/** 6.6.4.12: the last entry that an observer made, however long ago. */
+const readLastEntry: ReadUplink = (body, report) => {
+  report.isTimeKnown = false;
+  readReport(body, report);
+};
+
 /** A reply opens with the station group, and has no class. */
 export const reply =
   (readRest: ReadUplink): ReadUplink =>
@@ -104,7 +110,7 @@ export const UPLINKS: ReadonlyMap<number, ReadUplink> = new Map([
   [Func.picture, readReport],
   [Func.queryLive, readReport],
   [Func.queryHistory, readSeries],
-  [Func.queryManual, readReport],
+  [Func.queryManual, readLastEntry],
   [Func.queryElements, readReport],
   [Func.setBasic, parametersOf(BASIC_PARAMETERS)],
   [Func.readBasic, parametersOf(BASIC_PARAMETERS)],

@@ -11,6 +11,8 @@ import { parseNumber, parseStep, type Words } from './words.ts';
 /** How a text names things. ASCII bodies and manual entries differ only in this. */
 export interface Vocabulary {
   elements: ElementTable;
+  /** Whether blocks after a time step are a series as stamped (table 30), or an hour's report. */
+  hasSeries: boolean;
   /** Reads the group that `word` opens, if it is structural. Returns whether it was. */
   readStructure(word: string): boolean;
 }
@@ -24,7 +26,9 @@ export function readWordGroups(words: Words, report: Report, vocabulary: Vocabul
     const step = parseStep(word);
 
     if (step !== undefined) {
-      readStepGroup(words, report, step, vocabulary.elements);
+      words.named('time step', `${step / MINUTE} min`);
+      const isBlock = vocabulary.elements.byCode(words.peek()).form === 'block';
+      if (vocabulary.hasSeries || !isBlock) readStepGroup(words, report, step, vocabulary.elements);
     } else if (!vocabulary.readStructure(word)) {
       const element = vocabulary.elements.byCode(word);
       // A number in an identifier's place means that a word was lost, and all after it is shifted.
@@ -77,8 +81,6 @@ function readBlock(words: Words, element: Element): Value[] {
 
 /** Table 30: the identifiers, then a row of values for each time. */
 function readStepGroup(words: Words, report: Report, step: Micros, table: ElementTable): void {
-  words.named('time step', `${step / MINUTE} min`);
-
   const columns: { element: Element; step: Micros; values: Value[] }[] = [];
   do {
     const element = table.byCode(words.expect(IDENTIFIER, 'identifier', 'an identifier'));

@@ -3,16 +3,14 @@ import type { Reading } from '../event.ts';
 import { Fault } from '../fault.ts';
 import type { Element } from '../sl651/elements.ts';
 import { ANNEX_G } from '../sl651/manual-elements.ts';
-import { readManualEntry } from '../sl651/manual-entry.ts';
+import { readManualEntry, STATION_CODE } from '../sl651/manual-entry.ts';
 import { Report } from '../sl651/report.ts';
 import { settings as sl651Settings } from '../sl651/settings.ts';
 import { clockDigits, type TimeZone } from '../time-zone.ts';
 
 // The A form of SL 330 is `class station MMDDhhmm identifier value ... NN`. TT leads a further
 // time and ST a further station. SL 651 uses it for manual entries, and lists it in annex G.
-const OPENING = /^\s*[A-Z]{1,2}\s+([0-9A-F]{8}|[0-9A-F]{10})\s+(([A-Z]\s+)?TT\s+)?\d{8}/;
-/** A further station may have its time straight after it, as the first does. */
-const BARE_TIME = /(\bST [0-9A-F]{8,10}) (?=\d{8}\b)/g;
+const OPENING = new RegExp(`^\\s*[A-Z]{1,2}\\s+${STATION_CODE}\\s+(([A-Z]\\s+)?TT\\s+)?\\d{8}`);
 
 const DEFAULTS = sl651Settings.parse({});
 
@@ -29,7 +27,7 @@ export function readAForm(
   const report = new Report({ ...event, series, texts: [] }, { ...DEFAULTS, timeZone }, enteredAt);
   let fault: Fault | undefined;
   try {
-    readManualEntry(Buffer.from(message.replace(BARE_TIME, '$1 TT ')), report);
+    readManualEntry(Buffer.from(message), report);
     fault = report.futureSample;
   } catch (error) {
     if (!(error instanceof Fault)) throw error;

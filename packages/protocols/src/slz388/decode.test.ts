@@ -34,6 +34,12 @@ test('a further station may have its time without TT', () => {
   });
 });
 
+test('a station code may have any letter, as those that we forward do', () => {
+  expect(read(`${record('P 6101G345 07010800 P6 1 NN')}#`).readings).toMatchObject([
+    { station: '006101G345', value: 1 },
+  ]);
+});
+
 test('the year comes from the entry time, however late the record arrives', () => {
   const { readings } = read(`${record(LEVEL)}#`, { now: '2027-08-01T00:00:00Z' });
 
@@ -57,6 +63,7 @@ test('the envelope is kept, with any markers, and with a space in its times', ()
 
 test.each([
   ['the B form', 'PB 07010800 P6 WS ST 61012345 1.4 7 NN', undefined],
+  ['a forecast', 'F 61012345 07011400 FDT 07010700 Z 15.3 NN', undefined],
   ['pairs of no station', 'Q 1.234', undefined],
   ['GB 18030', '\xCB\xAE\xB3\xDF  1', '水尺  1'],
 ])('%s is kept whole', (_, sent, text = sent) => {
@@ -102,6 +109,8 @@ test('the inspector names every byte of every packet', () => {
 test.each([
   ['192.0.2.1', '192.0.2.1'],
   ['61012345', '0061012345'],
+  ['6101g345', '006101G345'],
+  ['006101G345', '006101G345'],
   ['192.0.2.256', undefined],
 ])('the station %s is %s', (text, station) => {
   expect(slz388.parseStation(text)).toBe(station);

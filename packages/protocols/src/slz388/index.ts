@@ -2,13 +2,21 @@ import type { HydroEvent } from '@thalweg/schemas';
 import { z } from 'zod';
 import { hydroEvent } from '../event.ts';
 import type { Protocol } from '../protocol.ts';
-import { sl651 } from '../sl651/index.ts';
+import { parseAddress } from '../sl651/address.ts';
 import { COMMANDS } from './commands.ts';
 import { decode } from './decode.ts';
 import { Slz388Device } from './device.ts';
 import { Slz388Link } from './link.ts';
 import { packetFormat } from './packet.ts';
 import { address, type Settings, settings } from './settings.ts';
+
+/** Its network holds the centres, by address, and the stations that they report on, by code. */
+function parseStation(text: string): string | undefined {
+  if (address.safeParse(text).success) return text;
+  return /^(00)?[0-9a-z]{8}$/i.test(text)
+    ? text.toUpperCase().padStart(10, '0')
+    : parseAddress(text);
+}
 
 export const slz388: Protocol<Settings, HydroEvent> = {
   name: 'slz388',
@@ -19,8 +27,7 @@ export const slz388: Protocol<Settings, HydroEvent> = {
   secrets: z.strictObject({}),
   commands: COMMANDS,
 
-  // Its network holds the centres, by address, and the stations that they report on, by code.
-  parseStation: (text) => (address.safeParse(text).success ? text : sl651.parseStation(text)),
+  parseStation,
   sampleStation: (number) =>
     [10, (number >> 16) & 255, (number >> 8) & 255, number & 255].join('.'),
 

@@ -19,6 +19,7 @@ const SPLIT = 0x40;
 const FIRST_TRY = 3;
 const Mode = { send: 1, confirm: 2, packets: 3, query: 4, queryPackets: 5 };
 const modeIn = (control: number): number => control & 0x0f;
+const hasMode = (control: number): boolean => Object.values(Mode).includes(modeIn(control));
 const triesIn = (control: number): number => (control >> 4) & 3;
 
 /** C, A and AFN. DIVS comes on top. */
@@ -57,9 +58,14 @@ export class Format2 implements Carrier {
     if (bytes.length - start < controlAt) return controlAt;
     if (bytes[start + controlAt - 1] !== START) return 0;
 
-    const field = this.ordered('length', bytes.subarray(start + 1, start + controlAt - 1));
-    const length = field.readUIntBE(0, field.length);
-    return length >= HEAD_BYTES && length <= this.maxLength ? controlAt + length + TAIL_BYTES : 0;
+    const { lengthBytes, lowByteFirst } = this.options;
+    const length = lowByteFirst.includes('length')
+      ? bytes.readUIntLE(start + 1, lengthBytes)
+      : bytes.readUIntBE(start + 1, lengthBytes);
+    if (length < HEAD_BYTES || length > this.maxLength) return 0;
+
+    const size = controlAt + length + TAIL_BYTES;
+    return this.isChance(bytes, start, size) ? 0 : size;
   }
 
   /** 7.3.4.3.9. */
@@ -74,7 +80,7 @@ export class Format2 implements Carrier {
     if (bytes[start + size - 2] !== crc) return mismatch('crc', hexOf(crc, 2), size - 2);
 
     const control = bytes[start + this.controlAt] as number;
-    if (modeIn(control) < Mode.send || modeIn(control) > Mode.queryPackets) {
+    if (!hasMode(control)) {
       return mismatch('mode', 'a mode from 1 to 5 (SZY206 has a data type here)', this.controlAt);
     }
     const hasAux = size >= this.bodyAt(control) + AUX_BYTES + TAIL_BYTES;
@@ -154,6 +160,12 @@ export class Format2 implements Carrier {
     tail.named('allowed delay', `${tail.u8()} min`);
     nameNext(tail, 1, 'CRC', SECRET);
     nameNext(tail, 1, 'end mark', 'format II');
+  }
+
+  /** With neither an end mark nor a mode, it is no damaged frame but two 68s in other bytes. */
+  private isChance(bytes: Buffer, start: number, size: number): boolean {
+    if (start + size > bytes.length || bytes[start + size - 1] === END) return false;
+    return !hasMode(bytes[start + this.controlAt] as number);
   }
 
   private get maxLength(): number {

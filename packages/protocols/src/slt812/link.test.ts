@@ -333,3 +333,12 @@ describe.each([
     expect(station.command('query-gates').answer.gates[1]).toEqual({ open: true, opening_cm: 120 });
   });
 });
+
+test('a run of start bytes is a few dead letters, not one for each', () => {
+  const talk = converse(slt812)
+    .push(Buffer.alloc(5000, 0x68), format2('B2', '32', HEAD))
+    .end();
+
+  expect(talk.rejected.length).toBeLessThan(5);
+  expect(talk.published).toHaveLength(1);
+});

@@ -6,6 +6,7 @@ import { bodyReader } from './body-reader.ts';
 import { BodyWriter } from './body-writer.ts';
 import type { Sender } from './dialect.ts';
 import { type Frame, type Packet, sendFrame } from './frame.ts';
+import { Func } from './functions.ts';
 
 /** How an uplink's body opens. A damaged field is the decoder's to report, so it is left out. */
 export function readHead(
@@ -22,6 +23,11 @@ export function readHead(
     if (error instanceof Fault) return { serial };
     throw error;
   }
+}
+
+/** Whether the station would take the confirmation of this uplink for a command. */
+export function wouldCommand({ carrier, function: func }: Frame, serial: number): boolean {
+  return serial === 0 && !carrier.hasEndMarks && func >= Func.picture;
 }
 
 interface Confirmation {

@@ -50,8 +50,8 @@ export interface Frame extends FrameFields {
 
 /** What goes around a body. SL 651 has one kind of frame, and SL/T 812.1 has three. */
 export interface Carrier {
-  /** Whether the centre can ask for one packet again. */
-  readonly hasNak: boolean;
+  /** Without those of table 10 there is no NAK, and only its serial 0 tells a command. */
+  readonly hasEndMarks: boolean;
   readonly hasPassword: boolean;
   /** False where the centre can only answer. */
   readonly takesCommands: boolean;

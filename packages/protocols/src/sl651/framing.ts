@@ -76,7 +76,7 @@ export type Crc16 = (bytes: Uint8Array, start: number, end: number) => number;
 
 /** The frame of 6.4 and 6.5, which SL/T 812.1 calls format I. */
 export class Framing implements Carrier {
-  readonly hasNak = true;
+  readonly hasEndMarks = true;
   readonly hasPassword = true;
   readonly takesCommands = true;
 

@@ -11,7 +11,7 @@ import { hexOf } from '../bytes/hex.ts';
 import { Fault } from '../fault.ts';
 import type { Command, Link, Peer, StationProfile } from '../protocol.ts';
 import { messageOf } from './assembly.ts';
-import { confirm, readHead } from './confirmation.ts';
+import { confirm, readHead, wouldCommand } from './confirmation.ts';
 import type { Dialect, Sender } from './dialect.ts';
 import { type Address, type Carrier, Control, type Frame, type Packet } from './frame.ts';
 import { Func } from './functions.ts';
@@ -167,7 +167,7 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
       const isSettingClock = this.checkClock(last, sentAt, settings, now);
 
       const end = this.endMark(last, isLogin || isSettingClock || settings.stayOnline);
-      if (settings.confirm && last.end !== Control.EOT) {
+      if (settings.confirm && last.end !== Control.EOT && !wouldCommand(last, serial)) {
         confirm(this.peer, last, { serial, end, packet: last.packet }, sender, now);
       }
       // While a station has more to send, it does not listen.

@@ -86,7 +86,8 @@ export class Reassembly {
   private askAgain(key: string, { assembly, sender }: Open, now: Micros): void {
     const { settings } = sender;
     const [first] = assembly.frames as [Frame];
-    const index = settings.confirm && first.carrier.hasNak ? assembly.nextRequest() : undefined;
+    const index =
+      settings.confirm && first.carrier.hasEndMarks ? assembly.nextRequest() : undefined;
     if (index === undefined) {
       this.abandon(key);
       return;

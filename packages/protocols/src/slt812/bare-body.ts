@@ -28,7 +28,7 @@ export const BINDINGS: Bindings = {
 
 /** 7.4.1.2: a body alone, with a topic or path in the place of a header. */
 export class BareBody implements Carrier {
-  readonly hasNak = false;
+  readonly hasEndMarks = false;
   readonly hasPassword = false;
 
   constructor(

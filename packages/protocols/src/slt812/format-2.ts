@@ -38,7 +38,7 @@ type Options = Pick<Settings, 'lengthBytes' | 'lowByteFirst' | 'allowedDelayMin'
 
 /** 7.3.4.3: `68 L 68 C [DIVS] A AFN body PW Tp CS 16`. It looks like SZY206, and is not. */
 export class Format2 implements Carrier {
-  readonly hasNak = false;
+  readonly hasEndMarks = false;
   readonly hasPassword = true;
   readonly takesCommands = true;
   /** Where C stands. */

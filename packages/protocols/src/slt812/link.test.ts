@@ -342,3 +342,11 @@ test('a run of start bytes is a few dead letters, not one for each', () => {
   expect(talk.rejected.length).toBeLessThan(5);
   expect(talk.published).toHaveLength(1);
 });
+
+test('without an end mark, a reply of serial 0 is not confirmed: that would ask it again', () => {
+  const body = `0000${HEAD.slice(4)} 3912 0100`;
+  const talk = converse(slt812).push(format2('B4', '37', body));
+  expect([talk.published.length, talk.sent]).toEqual([1, []]);
+
+  expect(talk.push(format2('B2', '32', body), uplink('37', body)).sent).toHaveLength(2);
+});

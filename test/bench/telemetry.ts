@@ -28,8 +28,12 @@ async function measure(frames: Buffer, { rate, seconds, warmUp }, oneIn?: number
   const untilStored = (count: number) =>
     eventually(async () => {
       await sleep(1000);
-      if ((await thalweg.metric('records_stored', 'HydroEvent')) < count)
-        throw new Error('not all was stored');
+      const stored = await thalweg.metric('records_stored', 'HydroEvent');
+      if (stored >= count) return;
+
+      const metrics = await (await fetch(`${thalweg.url()}/metrics`)).text();
+      const counts = `of ${count} reports, ${load.confirmed} were confirmed and ${stored} stored`;
+      throw new Error(`${counts}\n${metrics}\n${thalweg.output.slice(-4000)}`);
     });
 
   await load.run(rate, warmUp);

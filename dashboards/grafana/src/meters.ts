@@ -75,7 +75,8 @@ const largest = table(
 const leaks = table(
   {
     title: 'Night flow',
-    description: 'In m³/h. A least flow above 0, night after night, suggests a leak.',
+    description:
+      'In m³/h, of meters that record by the hour or finer. Flow that never stops suggests a leak.',
     opens: UID,
   },
   rows(`
@@ -83,7 +84,7 @@ const leaks = table(
       network, station, channel, count() AS nights, countIf(min_flow > 0) AS never_still,
       toFloat64(min(min_flow)) AS least_flow
     FROM night_flow
-    WHERE ${NETWORK_FILTER} AND ${DAYS}
+    WHERE ${DAYS}
     GROUP BY network, station, channel ORDER BY least_flow DESC, never_still DESC LIMIT 100`),
 );
 
@@ -122,7 +123,8 @@ export const meters: Dashboard = {
   refresh: '',
   variables: stationVariables('Meter', 'is_meter'),
   sections: {
-    'Network $network': [figures, [networkUse], [largest, leaks]],
+    'Network $network': [figures, [networkUse, largest]],
     'Meter $station': [[meterUse, reports], [registers]],
+    'All networks': [[leaks]],
   },
 };

@@ -1,4 +1,5 @@
 // One suite for both logs.
+import { rmSync } from 'node:fs';
 import { quietLogger } from '@thalweg/runtime';
 import {
   allTopics,
@@ -14,7 +15,7 @@ import {
   TOPICS,
   waitForGroup,
 } from '@thalweg/stream';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { describeNeeding } from '../support/needs.ts';
 import { atEnd, scratchFolder } from '../support/scratch.ts';
 import { lacksServers, startServers } from '../support/servers.ts';
@@ -138,6 +139,48 @@ function contract(open) {
 
 describe('the embedded log', () => {
   contract(() => new EmbeddedLog(scratchFolder(), topics, quietLogger));
+
+  test('it takes nothing once its file has been removed', async () => {
+    const folder = scratchFolder();
+    const log = new EmbeddedLog(folder, topics, quietLogger);
+    rmSync(folder, { recursive: true });
+    await expect(log.append([plain('raw.gers', 'key', 'a')])).rejects.toThrow('has been removed');
+    await log.close();
+  });
+
+  test('its backlog falls although every trim finds something to remove', async () => {
+    vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const log = new EmbeddedLog(scratchFolder(), topics, quietLogger);
+    const sink = log.subscribe('sink', ['events.hydro'], async () => {});
+    for (let offset = 0; offset < 20; offset++) {
+      await log.append([plain('events.hydro', 'key', 'a'.repeat(100_000))]);
+      await sink.commit([{ topic: 'events.hydro', partition: 0, offset }]);
+      vi.advanceTimersToNextTimer();
+    }
+    const { backlogBytes } = log;
+    await sink.stop();
+    await log.close();
+    vi.useRealTimers();
+    expect(backlogBytes).toBeLessThan(500_000);
+  });
+
+  test('a stage repeats a commit that failed, although no further record comes', async () => {
+    const log = new EmbeddedLog(scratchFolder(), topics, quietLogger);
+    const subscribe = log.subscribe.bind(log);
+    vi.spyOn(log, 'subscribe').mockImplementation((...given) => {
+      const subscription = subscribe(...given);
+      vi.spyOn(subscription, 'commit').mockRejectedValueOnce(new Error('no space left'));
+      return subscription;
+    });
+    const limits = { paceMs: [1, 1], batchBytes: 1000, overlap: 1 };
+    const stage = { group: 'sink', topics: ['events.hydro'], ...limits, handle: async () => {} };
+    const consumer = consume(log, quietLogger, stage);
+
+    await log.append([plain('events.hydro', 'key', 'a')]);
+    await eventually(async () => expect(await lagOf(log, 'sink', stage.topics)).toBe(0));
+    await consumer.stop();
+    await log.close();
+  });
 
   test('it trims a stream only up to its slowest reader, and a state topic never', async () => {
     const folder = scratchFolder();

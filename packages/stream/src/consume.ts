@@ -158,15 +158,26 @@ class Consumer implements Service {
   }
 
   private async commitContinually(): Promise<void> {
+    let isFailing = false;
+
     while (true) {
       await this.changed.until(() => this.uncommitted.size > 0 || this.isAborted);
-      const positions = [...this.uncommitted.values()];
-      if (positions.length === 0) return;
+      const positions = new Map(this.uncommitted);
+      if (positions.size === 0) return;
 
-      this.uncommitted.clear();
-      await this.subscription.commit(positions).catch((error) => {
-        this.logger.warn(`a commit failed, so some records will come again: ${messageOf(error)}`);
-      });
+      // They stay until they are committed: on a quiet partition no later commit would cover them.
+      try {
+        await this.subscription.commit([...positions.values()]);
+        for (const [key, position] of positions) {
+          if (this.uncommitted.get(key) === position) this.uncommitted.delete(key);
+        }
+        isFailing = false;
+      } catch (error) {
+        if (!isFailing)
+          this.logger.warn(`cannot commit, so records may come again: ${messageOf(error)}`);
+        if (this.isAborted) return;
+        isFailing = true;
+      }
       await sleep(COMMIT_EVERY_MS, this.aborter.signal);
     }
   }

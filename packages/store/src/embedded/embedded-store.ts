@@ -53,7 +53,7 @@ export class EmbeddedStore implements Store {
 
   /** Through a file, because the engine's own streaming repeats a format's header in each chunk. */
   async *stream(sql: string, format: string, parameters?: Parameters): AsyncGenerator<Buffer> {
-    const file = join(this.scratch, randomUUID());
+    const file = await this.scratchFile();
     const query = `${sql}\nINTO OUTFILE ${quoted(file)} FORMAT ${format}`;
     try {
       await this.readers.use((session) => run(session, query, format, parameters));
@@ -108,12 +108,18 @@ export class EmbeddedStore implements Store {
     this.engine.close();
   }
 
+  /** The folder is empty most of the time, and a cleaner of temporary files may have taken it. */
+  private async scratchFile(): Promise<string> {
+    await mkdir(this.scratch).catch(() => {});
+    return join(this.scratch, randomUUID());
+  }
+
   /** `use` gets the file as an SQL literal. */
   private async withFile<Result>(
     data: Buffer,
     use: (file: string) => Promise<Result>,
   ): Promise<Result> {
-    const file = join(this.scratch, randomUUID());
+    const file = await this.scratchFile();
     try {
       await writeFile(file, data);
       return await use(quoted(file));

@@ -1,3 +1,5 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { type Logger, messageOf, Signal } from '@thalweg/runtime';
 import type { Database, RootDatabase } from 'lmdb';
@@ -30,6 +32,8 @@ interface Commit {
 /** The log of one process on one disk. The edge's spool is one too. Topics have one partition. */
 export class EmbeddedLog implements Log {
   private readonly root: RootDatabase;
+  private readonly file: string;
+  private readonly inode: number;
   private readonly groups: Database<Commit, [topic: string, group: string]>;
   private readonly shelves = new Map<string, Shelf>();
   private readonly present = new Set<string>();
@@ -47,6 +51,8 @@ export class EmbeddedLog implements Log {
     private readonly logger: Logger,
   ) {
     this.root = openDatabase(path);
+    this.file = join(path, 'data.mdb');
+    this.inode = statSync(this.file).ino;
     this.groups = this.root.openDB({ name: 'groups', encoding: 'json' });
     const ends = this.root.openDB<number, string>({ name: 'ends' });
     for (const topic of topics) this.shelves.set(topic.name, new Shelf(this.root, ends, topic));
@@ -153,6 +159,10 @@ export class EmbeddedLog implements Log {
 
   private async write<Result>(change: () => Result): Promise<Result> {
     try {
+      // LMDB would go on writing to a file that has lost its name, and that nobody can open again.
+      if (statSync(this.file, { throwIfNoEntry: false })?.ino !== this.inode) {
+        throw new Error(`${this.file} has been removed`);
+      }
       const result = await this.root.childTransaction(change);
       this.writeError = undefined;
       this.needsTrim = true;
@@ -201,10 +211,9 @@ export class EmbeddedLog implements Log {
     const expired = [...this.shelves.values()]
       .map((shelf) => ({ shelf, ends: this.expiredOf(shelf) }))
       .filter(({ ends }) => ends.length > 0);
-    if (expired.length === 0) {
-      this.measure();
-      return;
-    }
+    this.measure();
+    if (expired.length === 0) return;
+
     await this.write(() => {
       for (const { shelf, ends } of expired) shelf.remove(ends);
     }).catch((error) => this.logger.warn(`cannot trim the log: ${messageOf(error)}`));

@@ -1,4 +1,4 @@
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { edgeSettings } from './limits.ts';
 import { Outbox } from './outbox.ts';
 import { Session } from './session.ts';
@@ -66,4 +66,11 @@ test('a meter that has gone to sleep is forgotten while its link lives on', () =
 
   session.listening('1', 0, 0);
   expect(reached.size).toBe(0);
+});
+
+test('a command that the outbox has held up for a quarter of an hour is not sent', async () => {
+  const { send } = sessionOn({ append: async () => vi.setSystemTime(Date.now() + 900_000) });
+  const written = await send('top-up', 'open-gate');
+  vi.useRealTimers();
+  expect(written).toEqual([]);
 });

@@ -26,6 +26,8 @@ import type { Wire } from './transport.ts';
 const TURN_BYTES = 16 * 1024;
 /** A silence after which a frame that was cut short no longer holds up those behind it. */
 const PAUSE = SECOND;
+/** A command that a blocked outbox has held for longer is not written: it may have expired. */
+const COMMAND_DELAY = 20 * SECOND;
 const NEVER = Number.POSITIVE_INFINITY;
 const NOTHING = Buffer.alloc(0);
 
@@ -192,7 +194,9 @@ export class Session implements Peer, Courier {
     if (this.isBroken) return;
     // A command may rest on a new key, or on the note of a top-up, that every edge must know.
     const needsKafka = this.delivery?.hasRemembered;
+    const deadline = this.delivery ? now() + COMMAND_DELAY : NEVER;
     this.afterDurable(() => {
+      if (deadline !== NEVER && now() > deadline) return;
       if (!(needsKafka && this.core.outbox.hasJustSpooled)) this.wire.write(bytes, route);
     });
   }

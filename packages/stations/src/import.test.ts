@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { quietLogger } from '@thalweg/runtime';
-import { allTopics, EmbeddedLog } from '@thalweg/stream';
+import { allTopics, EmbeddedLog, recordOf, TOPICS } from '@thalweg/stream';
 import iconv from 'iconv-lite';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
@@ -166,4 +166,19 @@ test('a list keeps to its network, goes on after a key, and follows additions an
   await editor.remove({ network: 'b', station: '2' });
   await editor.set({ network: 'b', station: '4' }, {}, 'test');
   expect(await listed({ after: 'b/1' })).toEqual(['b/3', 'b/4', 'c/1']);
+});
+
+test('a note that waited in a spool does not replace a newer one', async () => {
+  const id = { network: 'sl651', station: '1' };
+  const noteAt = (name, value, updated_at) =>
+    recordOf(TOPICS.stationNotes, `sl651/1\n${name}`, { ...id, name, value, updated_at });
+  const spooled = [noteAt('overtaken', 'old', 1), noteAt('current', 'new', 3)];
+  for (const record of spooled) registry.presume(record);
+  await log.append([noteAt('overtaken', 'new', 2), noteAt('current', 'old', 2)]);
+
+  expect(await registry.withoutSuperseded(spooled)).toEqual([spooled[1]]);
+  expect([registry.recall(id, 'overtaken'), registry.recall(id, 'current')]).toEqual([
+    'new',
+    'new',
+  ]);
 });

@@ -1,7 +1,15 @@
 import { Fault, type Secrets, type SharedSettings, type StationProfile } from '@thalweg/protocols';
 import { describeIssues, type Logger, now, type Service } from '@thalweg/runtime';
 import { type Station, type StationId, stationKey } from '@thalweg/schemas';
-import { type LocalCopy, type Log, type LogRecord, recordOf, Table, TOPICS } from '@thalweg/stream';
+import {
+  codecOf,
+  type LocalCopy,
+  type Log,
+  type LogRecord,
+  recordOf,
+  Table,
+  TOPICS,
+} from '@thalweg/stream';
 import { LRUCache } from 'lru-cache';
 import type { Listener } from './listeners.ts';
 import type { Vault } from './vault.ts';
@@ -128,6 +136,28 @@ export class StationRegistry implements Service {
     const key = stationKey(id);
     const keys = { ...id, secrets: this.vault.seal(key, secrets), updated_at: now() };
     return recordOf(TOPICS.stationKeys, key, Object.keys(secrets).length > 0 ? keys : null);
+  }
+
+  /**
+   * The records less the keys and notes that have been written again since, by another edge.
+   * For a spool that drains late.
+   */
+  async withoutSuperseded<Record extends LogRecord>(records: Record[]): Promise<Record[]> {
+    const tableOf = ({
+      topic,
+    }: LogRecord): Table<'RotatedKeys'> | Table<'StationNote'> | undefined =>
+      [this.keys, this.notes].find((table) => table.topic.name === topic);
+    if (!records.some(tableOf)) return records;
+    await this.catchUp();
+
+    return records.filter((record) => {
+      const table = tableOf(record);
+      if (!table || !record.value) return true;
+      const { updated_at: ours } = codecOf(table.topic.schema).decode(record.value);
+      const isSuperseded = (table.stored(record.key.toString())?.updated_at ?? 0) > ours;
+      if (isSuperseded) table.withdraw(record);
+      return !isSuperseded;
+    });
   }
 
   presume(record: LogRecord): void {

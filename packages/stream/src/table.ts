@@ -45,10 +45,7 @@ export class Table<Name extends SchemaName> implements Service {
 
   /** Decodes anew at each call. */
   get(key: string): Records[Name] | undefined {
-    const text = this.textOf(key);
-    return text === undefined
-      ? undefined
-      : codecOf(this.topic.schema).decode(Buffer.from(text, 'latin1'));
+    return this.decoded(this.textOf(key));
   }
 
   watch(changed: (key: string) => void): void {
@@ -62,6 +59,19 @@ export class Table<Name extends SchemaName> implements Service {
     for (const changed of this.watchers) changed(key);
   }
 
+  /** Stops showing a presumed record that will never reach the topic. */
+  withdraw(record: LogRecord): void {
+    const key = record.key.toString();
+    if (this.presumed.get(key) !== record.value?.toString('latin1')) return;
+    this.presumed.delete(key);
+    for (const changed of this.watchers) changed(key);
+  }
+
+  /** What the topic itself holds, whatever is presumed. */
+  stored(key: string): Records[Name] | undefined {
+    return this.decoded(this.values.get(key));
+  }
+
   async catchUp(): Promise<void> {
     await this.follower.catchUp();
     for (const key of this.unconfirmed) this.set(key, undefined);
@@ -70,6 +80,12 @@ export class Table<Name extends SchemaName> implements Service {
 
   stop(): Promise<void> {
     return this.follower.stop();
+  }
+
+  private decoded(text: string | undefined): Records[Name] | undefined {
+    return text === undefined
+      ? undefined
+      : codecOf(this.topic.schema).decode(Buffer.from(text, 'latin1'));
   }
 
   private textOf(key: string): string | undefined {

@@ -37,7 +37,7 @@ export async function startEdge(parts: EdgeParts): Promise<Edge> {
     for (const record of parts.local.unread(DRAIN, topic.name)) registry.presume(record);
   }
 
-  const outbox = new Outbox(parts);
+  const outbox = new Outbox(parts, (records) => registry.withoutSuperseded(records));
   const switchboard = new Switchboard(limits);
   const dispatcher = new Dispatcher(edgeId, desk, outbox, logger);
   const shared = { outbox, switchboard, dispatcher, registry, editor, desk };

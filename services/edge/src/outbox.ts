@@ -4,6 +4,7 @@ import {
   histogram,
   type Logger,
   messageOf,
+  retry,
   type Service,
   Signal,
   sleep,
@@ -78,7 +79,11 @@ export class Outbox implements Service {
   private readonly ordered: string[];
   private readonly meter = setInterval(() => this.measure(), 1000).unref();
 
-  constructor(private readonly parts: OutboxParts) {
+  /** `sift` drops from a spooled batch what has been overtaken meanwhile. */
+  constructor(
+    private readonly parts: OutboxParts,
+    sift: (records: LogRecord[]) => Promise<LogRecord[]> = async (records) => records,
+  ) {
     const { upstream, local, topics, logger, park } = parts;
     this.ordered = topics.filter(({ kind }) => kind !== 'stream').map(({ name }) => name);
     if (!upstream) return;
@@ -90,7 +95,8 @@ export class Outbox implements Service {
       batchBytes: 512 * 1024,
       overlap: 1,
       handle: async (batch, signal) => {
-        await deliver(upstream, batch, { stage: 'edge', logger, signal, park });
+        const current = await retry('read the registry', { logger, signal }, () => sift(batch));
+        await deliver(upstream, current, { stage: 'edge', logger, signal, park });
         if (!this.isUpstreamWell) logger.info('Kafka is back, and the spool is draining');
         this.isUpstreamWell = true;
       },

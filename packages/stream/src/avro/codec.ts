@@ -9,7 +9,8 @@ import avro, { type Type } from 'avsc';
 import { type Check, checkOf } from './check.ts';
 import { AvroCursor, UnreadableRecord } from './cursor.ts';
 import { type Phrase, SlabWriter } from './slab.ts';
-import { readRawMessage, writeHydroEvent, writeMeterEvent, writeRawMessage } from './tuned.ts';
+import { readHydroEvent, readMeterEvent, readRawMessage } from './tuned-readers.ts';
+import { writeHydroEvent, writeMeterEvent, writeRawMessage } from './tuned-writers.ts';
 
 /** Confluent's wire format: a zero, the schema id in four bytes, then the Avro. */
 export const HEADER_BYTES = 5;
@@ -34,8 +35,8 @@ interface Tuned<Value> {
 
 const TUNED: { [Name in SchemaName]?: Tuned<Records[Name]> } = {
   RawMessage: { write: writeRawMessage, read: readRawMessage },
-  HydroEvent: { write: writeHydroEvent },
-  MeterEvent: { write: writeMeterEvent },
+  HydroEvent: { write: writeHydroEvent, read: readHydroEvent },
+  MeterEvent: { write: writeMeterEvent, read: readMeterEvent },
 };
 
 /** Turns one kind of record into wire format and back. It reads every released version. */

@@ -42,6 +42,20 @@ export class AvroCursor {
     return Math.abs(count);
   }
 
+  /** Which branch of a union of null and one other type stands here. */
+  isPresent(): boolean {
+    const branch = this.long();
+    return branch === 0 || branch === 1 ? branch === 1 : this.fail('a branch of the union');
+  }
+
+  boolean(): boolean {
+    return this.bytes[this.skip(1)] !== 0;
+  }
+
+  double(): number {
+    return this.bytes.readDoubleLE(this.skip(8));
+  }
+
   buffer(): Buffer {
     const start = this.skip(this.long());
     return this.bytes.subarray(start, this.at);

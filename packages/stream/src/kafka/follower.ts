@@ -1,16 +1,12 @@
 import { Failure, retry, Signal, within } from '@thalweg/runtime';
-import type { Cluster, KafkaMessage } from 'kafkajs';
+import type { Cluster } from 'kafkajs';
 import type { Follower, StoredRecord } from '../log.ts';
+import type { Bundle } from './fetch-request.ts';
 import { createCluster } from './kafkajs.ts';
 import type { Session } from './session.ts';
 
 const WAIT_MS = 2000;
 const FETCH_BYTES = 1024 * 1024;
-
-interface Fetched {
-  highWatermark: string;
-  messages: (KafkaMessage & { isControlRecord: boolean })[];
-}
 
 /** Reads a topic of one partition without a group, so that a start waits for no rebalance. */
 export class PartitionFollower implements Follower {
@@ -24,7 +20,7 @@ export class PartitionFollower implements Follower {
 
   constructor(
     private readonly session: Session,
-    private readonly topic: string,
+    topic: string,
     private readonly apply: (record: StoredRecord) => void,
   ) {
     this.cluster = createCluster(session.client);
@@ -51,20 +47,15 @@ export class PartitionFollower implements Follower {
     const context = { logger: this.session.logger, signal };
 
     while (!signal.aborted) {
-      const { messages, highWatermark } = await retry(`read ${this.name}`, context, () =>
+      const bundle = await retry(`read ${this.name}`, context, () =>
         this.connected(() => this.fetch()),
       );
-      // A fetch returns whole batches, so it may begin before the position.
-      const fresh = messages.filter(({ offset }) => Number(offset) >= this.position);
-      const data = fresh.filter(({ isControlRecord }) => !isControlRecord);
-      const records = await this.session.recordsOf(this.topic, 0, data, signal);
-      signal.throwIfAborted();
-      for (const record of records) this.apply(record);
+      if (!bundle) continue;
 
-      const last = fresh.at(-1);
-      if (last) this.position = Number(last.offset) + 1;
-      // Compaction leaves batches with nothing in them from here on.
-      else if (this.position < Number(highWatermark)) this.position++;
+      await this.session.translate(bundle.records, signal);
+      signal.throwIfAborted();
+      for (const record of bundle.records) this.apply(record);
+      this.position = bundle.next;
       this.advanced.notify();
     }
   }
@@ -95,7 +86,7 @@ export class PartitionFollower implements Follower {
     return Number(found?.partitions[0]?.offset);
   }
 
-  private async fetch(): Promise<Fetched> {
+  private async fetch(): Promise<Bundle | undefined> {
     if (this.position < 0) {
       this.position = await this.offsetAt('start');
       this.advanced.notify();
@@ -107,7 +98,7 @@ export class PartitionFollower implements Follower {
     try {
       const topics = [{ topic: this.name, partitions: [partition] }];
       const { responses } = await broker.fetch({ topics, maxWaitTime: WAIT_MS });
-      return responses[0].partitions[0];
+      return responses[0].partitions[0].messages[0];
     } catch (error) {
       if ((error as Error).name === 'KafkaJSOffsetOutOfRange') this.position = -1;
       throw error;

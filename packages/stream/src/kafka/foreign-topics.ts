@@ -1,7 +1,7 @@
 import type { Logger } from '@thalweg/runtime';
 import type { z } from 'zod';
 import type { StoredRecord, Subscription } from '../log.ts';
-import { createClient } from './kafkajs.ts';
+import { createClient } from './client.ts';
 import type { Session } from './session.ts';
 import { kafkaSettings } from './settings.ts';
 import { GroupMember } from './subscription.ts';
@@ -35,14 +35,7 @@ export function readForeignTopics(
     settings,
     logger,
     prepare: async () => {},
-    recordsOf: async (topic, partition, messages) =>
-      messages.map(({ offset, key, value }) => ({
-        topic,
-        partition,
-        offset: Number(offset),
-        key: key ?? Buffer.alloc(0),
-        value,
-      })),
+    translate: async () => {},
   };
   return new GroupMember(session, group, topics, take);
 }

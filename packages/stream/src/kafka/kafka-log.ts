@@ -1,19 +1,16 @@
 import { type Logger, retry, within } from '@thalweg/runtime';
-import type { Admin, Cluster, Kafka, KafkaMessage } from 'kafkajs';
+import type { Admin, Cluster, Kafka } from 'kafkajs';
 import type { Follower, Log, LogRecord, Progress, StoredRecord, Subscription } from '../log.ts';
 import type { Topic } from '../topics.ts';
+import { createClient } from './client.ts';
 import { PartitionFollower } from './follower.ts';
-import { createClient, createCluster } from './kafkajs.ts';
+import { createCluster } from './kafkajs.ts';
 import { Producer } from './producer.ts';
-import { TRACE_HEADER } from './record-batch.ts';
 import { RegistryIds } from './registry.ts';
 import type { Session } from './session.ts';
 import type { KafkaSettings } from './settings.ts';
 import { GroupMember } from './subscription.ts';
 import { createTopics } from './topic-creation.ts';
-
-const NO_KEY = Buffer.alloc(0);
-const TRACEPARENT = /^[0-9a-f-]{55}$/;
 
 /** Apache Kafka. Making one touches nothing, so that a service can start while Kafka is away. */
 export class KafkaLog implements Log, Session {
@@ -104,27 +101,12 @@ export class KafkaLog implements Log, Session {
     await within(2000, 'disconnecting', closed).catch(() => {});
   }
 
-  async recordsOf(
-    topic: string,
-    partition: number,
-    messages: readonly KafkaMessage[],
-    signal: AbortSignal,
-  ): Promise<StoredRecord[]> {
-    const records = messages.map(({ offset, key, value, headers }) => ({
-      topic,
-      partition,
-      offset: Number(offset),
-      key: key ?? NO_KEY,
-      value,
-      trace: headers?.[TRACE_HEADER]?.toString().match(TRACEPARENT)?.[0],
-    }));
-
+  async translate(records: readonly StoredRecord[], signal: AbortSignal): Promise<void> {
     const { ids, logger } = this;
-    const schema = this.topics.find(({ name }) => name === topic)?.schema;
+    const schema = this.topics.find(({ name }) => name === records[0]?.topic)?.schema;
     if (ids && schema) {
       await retry('look up a schema', { logger, signal }, () => ids.translate(records, schema));
     }
-    return records;
   }
 
   private async createAndRegister(): Promise<void> {

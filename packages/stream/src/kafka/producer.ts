@@ -2,13 +2,14 @@ import { messageOf, sleep } from '@thalweg/runtime';
 import type { Cluster } from 'kafkajs';
 import { groupByTopic } from '../grouping.ts';
 import { type LogRecord, RecordTooLarge, sizeOf } from '../log.ts';
-import { type EncodedBatch, produce } from './kafkajs.ts';
 import { partitionOf } from './partitioner.ts';
+import { type EncodedBatch, produce } from './produce-request.ts';
 import { encodeBatch } from './record-batch.ts';
 
 /** A batch goes over this only to hold a single large record. */
 const BATCH_BYTES = 1024 * 1024;
-const ATTEMPTS = 3;
+/** About two seconds in all: enough for a new topic, or a partition, to get its leader. */
+const ATTEMPTS = 10;
 
 /**
  * Writes with acks=all and without idempotence: that of kafkajs can lose records when two sends

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { readBatches } from './batch-reader.ts';
 import { partitionOf } from './partitioner.ts';
 import { encodeBatch } from './record-batch.ts';
 
@@ -12,11 +13,16 @@ const buffer = (maxLength) =>
   fc.uint8Array({ maxLength, size: 'max' }).map((bytes) => Buffer.from(bytes));
 const record = fc.record({
   key: buffer(100),
-  value: fc.option(buffer(9000)),
+  value: fc.option(
+    fc.oneof(
+      buffer(100),
+      fc.nat(20_000).map((size) => Buffer.alloc(size, 7)),
+    ),
+  ),
   trace: fc.constantFrom(undefined, `00-${'a'.repeat(32)}-${'b'.repeat(16)}-01`),
 });
 
-test('a batch is byte for byte what kafkajs writes', async () => {
+test('a batch is byte for byte what kafkajs writes, and reads back', async () => {
   const property = fc.asyncProperty(
     fc.array(record, { minLength: 1, maxLength: 70, size: 'max' }),
     async (records) => {
@@ -31,6 +37,8 @@ test('a batch is byte for byte what kafkajs writes', async () => {
         firstSequence: -1,
       });
       expect(encodeBatch(records, 1e12).equals(theirs.buffer)).toBe(true);
+      const shown = ({ key, value, trace }) => [key.toString('hex'), value?.toString('hex'), trace];
+      expect(readBatches(theirs.buffer, 't', 0, 0).records.map(shown)).toEqual(records.map(shown));
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 20 });
@@ -48,4 +56,23 @@ test('a key gets the partition that kafkajs gives it', () => {
     expect(partitionOf(key, count)).toBe((murmur2(key) & 0x7fffffff) % count);
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+test('reading starts at the offset asked for, stops before a cut batch, and finds damage', () => {
+  const batchAt = (base) => {
+    const batch = encodeBatch(
+      ['a', 'b', 'c'].map((key) => ({ key: Buffer.from(key), value: null })),
+      0,
+    );
+    batch.writeBigInt64BE(BigInt(base));
+    return batch;
+  };
+  const bytes = Buffer.concat([batchAt(10), batchAt(20), batchAt(30).subarray(0, -1)]);
+  const { records, next } = readBatches(bytes, 't', 0, 12);
+
+  expect([records.map(({ offset, key }) => `${offset}${key}`), next]).toEqual([
+    ['12c', '20a', '21b', '22c'],
+    23,
+  ]);
+  expect(() => readBatches(bytes.fill(0x7a, 66, 67), 't', 0, 12)).toThrow('t/0@10 is damaged');
 });

@@ -1,5 +1,5 @@
 import type { Logger } from '@thalweg/runtime';
-import type { Kafka, KafkaMessage } from 'kafkajs';
+import type { Kafka } from 'kafkajs';
 import type { StoredRecord } from '../log.ts';
 import type { KafkaSettings } from './settings.ts';
 
@@ -10,11 +10,6 @@ export interface Session {
   logger: Logger;
   /** Resolves once the topics exist and the schemas are registered. */
   prepare(): Promise<void>;
-  /** Turns what was fetched into records. It waits for the registry if it must. */
-  recordsOf(
-    topic: string,
-    partition: number,
-    messages: readonly KafkaMessage[],
-    signal: AbortSignal,
-  ): Promise<StoredRecord[]>;
+  /** Gives the records of one topic our own schema ids. It waits for the registry if it must. */
+  translate(records: readonly StoredRecord[], signal: AbortSignal): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import { Failure, messageOf, retry, sleep, within } from '@thalweg/runtime';
 import type { Consumer, EachBatchPayload } from 'kafkajs';
 import type { Position, StoredRecord, Subscription } from '../log.ts';
+import type { Bundle } from './fetch-request.ts';
 import type { Session } from './session.ts';
 
 const HEARTBEAT_MS = 1000;
@@ -26,6 +27,8 @@ export class GroupMember implements Subscription {
     this.consumer = client.consumer({
       groupId: settings.topicPrefix + group,
       allowAutoTopicCreation: false,
+      // We write no transactions, and our reader of batches knows of none.
+      readUncommitted: true,
       sessionTimeout,
       rebalanceTimeout: Math.max(sessionTimeout, 20_000),
       heartbeatInterval: HEARTBEAT_MS,
@@ -94,8 +97,9 @@ export class GroupMember implements Subscription {
     // kafkajs sends no heartbeat while a handler waits. It meets any error again at its next one.
     const beating = setInterval(() => heartbeat().catch(() => {}), HEARTBEAT_MS);
     try {
-      const topic = batch.topic.slice(this.session.settings.topicPrefix.length);
-      await this.take(await this.session.recordsOf(topic, batch.partition, batch.messages, signal));
+      const [{ records }] = batch.messages as unknown as [Bundle];
+      await this.session.translate(records, signal);
+      await this.take(records);
     } finally {
       clearInterval(beating);
     }

@@ -1,6 +1,5 @@
 // The records that every frame becomes, written out field by field. A test holds them to avsc.
 import type {
-  ByteRange,
   HydroEvent,
   MeterEvent,
   MeterSeries,
@@ -8,10 +7,9 @@ import type {
   Series,
   StationId,
 } from '@thalweg/schemas';
-import type { AvroCursor } from './cursor.ts';
 import type { Phrase, SlabWriter } from './slab.ts';
 
-const PURPOSES = ['live', 'test', 'maintenance'];
+export const PURPOSES = ['live', 'test', 'maintenance'] as const;
 
 export function writeRawMessage(out: SlabWriter, message: RawMessage): void {
   out.string(message.id);
@@ -28,35 +26,6 @@ export function writeRawMessage(out: SlabWriter, message: RawMessage): void {
     out.long(offset);
     out.long(length);
   });
-}
-
-/** Neighbouring messages mostly share these. */
-let previous = { protocol: '', network: '', listener: '', transport: '', route: '' };
-
-export function readRawMessage(cursor: AvroCursor): RawMessage {
-  const message = {
-    id: cursor.string(),
-    protocol: cursor.stringLike(previous.protocol),
-    network: cursor.stringLike(previous.network),
-    station: cursor.string(),
-    received_at: cursor.long(),
-    listener: cursor.stringLike(previous.listener),
-    transport: cursor.stringLike(previous.transport),
-    peer: cursor.string(),
-    route: cursor.stringLike(previous.route),
-    bytes: cursor.buffer(),
-    secrets: readRanges(cursor),
-  };
-  previous = message;
-  return message;
-}
-
-function readRanges(cursor: AvroCursor): ByteRange[] {
-  const ranges: ByteRange[] = [];
-  for (let count = cursor.count(); count > 0; count = cursor.count()) {
-    while (count-- > 0) ranges.push({ offset: cursor.long(), length: cursor.long() });
-  }
-  return ranges;
 }
 
 function writeOrigin(out: SlabWriter, event: HydroEvent | MeterEvent): void {

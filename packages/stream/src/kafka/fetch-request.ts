@@ -1,0 +1,94 @@
+import { Failure } from '@thalweg/runtime';
+import type { Broker, Cluster, Kafka } from 'kafkajs';
+import { type Fetched, readBatches } from './batch-reader.ts';
+import { type ClusterFactory, clusterFactoryOf, exchangeWith, inside } from './kafkajs.ts';
+
+/** What kafkajs takes for the one message of a partition: all that came, under its last offset. */
+export interface Bundle extends Fetched {
+  offset: string;
+}
+
+type FetchOptions = Parameters<Broker['fetch']>[0];
+type Wanted = FetchOptions['topics'];
+
+interface Decoder {
+  readInt16(): number;
+  readInt32(): number;
+  readInt64(): { toString(): string };
+  readString(): string;
+  readBytes(): Buffer | null;
+  readArray<Item>(read: () => Item): Item[];
+  forward(size: number): void;
+}
+
+/** The newest that kafkajs speaks, and every broker since Kafka 2.3. */
+const VERSION = 11;
+
+/** Makes every fetch of the client give a `Bundle`, so that kafkajs works per fetch, not per record. */
+export function fetchInBundles(client: Kafka, prefix: string): void {
+  const method = clusterFactoryOf(client);
+  const create = Reflect.get(client, method) as ClusterFactory;
+
+  Reflect.set(client, method, (options: object): Cluster => {
+    const cluster = create(options);
+    const findBroker = cluster.findBroker.bind(cluster);
+    cluster.findBroker = async (node) => {
+      const broker = await findBroker(node);
+      broker.fetch = (fetching) => fetch(broker, fetching, prefix);
+      return broker;
+    };
+    return cluster;
+  });
+}
+
+function fetch(broker: Broker, options: FetchOptions, prefix: string): Promise<unknown> {
+  // A broker fills its answer from the first partition on, so each must be first some time.
+  const topics = rotated(options.topics).map((one) => ({
+    ...one,
+    partitions: rotated(one.partitions),
+  }));
+  const fields = { minBytes: 1, maxBytes: 2 * 1024 * 1024, rackId: '', ...options, topics };
+
+  return exchangeWith(broker, 'Fetch', fields, ({ request, response }) => {
+    if (request.apiVersion !== VERSION) throw new Failure('Kafka must be of version 2.3 or later');
+    return {
+      request,
+      response: { ...response, decode: (bytes: Buffer) => decode(bytes, topics, prefix) },
+    };
+  });
+}
+
+function rotated<Item>(items: readonly Item[]): Item[] {
+  const start = Math.floor(Math.random() * items.length);
+  return [...items.slice(start), ...items.slice(0, start)];
+}
+
+function decode(bytes: Buffer, wanted: Wanted, prefix: string): object {
+  const decoder = new (inside('protocol/decoder') as new (bytes: Buffer) => Decoder)(bytes);
+
+  function readPartition(topic: string): object {
+    const [partition, errorCode] = [decoder.readInt32(), decoder.readInt16()];
+    const highWatermark = decoder.readInt64().toString();
+    // The last stable and the first offset, aborted transactions, and the preferred replica.
+    decoder.forward(16);
+    decoder.forward(16 * Math.max(decoder.readInt32(), 0) + 4);
+
+    const asked = wanted
+      .find((one) => one.topic === topic)
+      ?.partitions.find((one) => one.partition === partition);
+    const from = Number(asked?.fetchOffset);
+    const batches = decoder.readBytes() ?? Buffer.alloc(0);
+    const fetched = readBatches(batches, topic.slice(prefix.length), partition, from);
+    const messages: Bundle[] =
+      fetched.next > from ? [{ ...fetched, offset: String(fetched.next - 1) }] : [];
+    return { partition, errorCode, highWatermark, messages };
+  }
+
+  const [clientSideThrottleTime, errorCode] = [decoder.readInt32(), decoder.readInt16()];
+  decoder.forward(4);
+  const responses = decoder.readArray(() => {
+    const topicName = decoder.readString();
+    return { topicName, partitions: decoder.readArray(() => readPartition(topicName)) };
+  });
+  return { clientSideThrottleTime, errorCode, responses };
+}

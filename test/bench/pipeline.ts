@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '@thalweg/runtime';
 import { DAY, HOUR } from '@thalweg/schemas';
 import { startThalweg } from '../support/thalweg.ts';
+import { eventually } from '../support/wait.ts';
 import { cpuSeconds, percentile, show, whole } from './figures.ts';
 import { Load, prepareFrames } from './load.ts';
 import { startKafka } from './topics.ts';
@@ -101,5 +102,14 @@ export default async function pipeline({
       );
   });
   await running;
+
+  const sent = frames.length / 121;
+  await eventually(async () => {
+    const sql = "SELECT count() AS n FROM hydro_claims FINAL WHERE station != '0099999999'";
+    const [{ n }] = (await stored()) < sent ? [{}] : await thalweg.sql(sql);
+    if (n !== 28 * sent)
+      throw new Error(`${sent} sent, ${load.confirmed} confirmed, ${n} readings`);
+  }, 600_000);
+  show('readings sent, and all found in SQL', whole(28 * sent));
   await thalweg.stop();
 }

@@ -4,6 +4,7 @@ export interface Point {
   time: number;
   value: number;
   flags: string[];
+  is_doubtful: boolean;
   received_at: string;
 }
 
@@ -56,13 +57,6 @@ export function gapsBetween(bars: readonly Bar[]): Drawing['gaps'] {
     // Less than this is the jitter of a clock.
     return from - before > (to - from) / 10 ? [[before, from]] : [];
   });
-}
-
-/** These say where a value came from, and cast no doubt on it. */
-const PLAIN_FLAGS = ['unregistered', 'unverified', 'calibrated', 'retimed', 'unstamped', 'assumed'];
-
-export function isDoubtful({ flags }: Point): boolean {
-  return flags.some((flag) => !PLAIN_FLAGS.includes(flag));
 }
 
 export function colourOf(name: string): string {

@@ -9,6 +9,8 @@ import { dataOf, optionsOf, type Scene } from './options.ts';
 
 interface Props extends Scene {
   label: string;
+  /** Whether the drawing is still that of another period. */
+  isBusy: boolean;
   onPeriod(period: Period): void;
   onPick(point: Point): void;
 }
@@ -36,7 +38,7 @@ function pointerOf(plot: uPlot, { trace }: Drawing): Pointer | undefined {
 
 /** Drag to zoom in, turn the wheel to zoom either way, and click a reading to pick it. */
 export function Hydrograph(props: Props): JSX.Element {
-  const { drawing, period, label } = props;
+  const { drawing, period, label, isBusy } = props;
   const frame = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>();
   const latest = useRef(props);
@@ -70,7 +72,7 @@ export function Hydrograph(props: Props): JSX.Element {
   useLayoutEffect(() => plot.current?.setData(dataOf(drawing)), [drawing, period.from, period.to]);
 
   return (
-    <div class="hydrograph">
+    <div class="hydrograph" aria-busy={isBusy}>
       <div class="plot" ref={frame} role="img" aria-label={label} />
       {pointer && (
         <Tip

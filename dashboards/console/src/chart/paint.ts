@@ -2,7 +2,7 @@
 import uPlot from 'uplot';
 import { durationText, measureText } from '../format.ts';
 import { t } from '../preferences.ts';
-import { type Bar, colourOf, type Drawing, isDoubtful, type Limit } from './drawing.ts';
+import { type Bar, colourOf, type Drawing, type Limit } from './drawing.ts';
 
 const px = (size: number): number => size * uPlot.pxRatio;
 
@@ -36,7 +36,7 @@ export function paintInFront(plot: uPlot, { trace, limits, unit }: Drawing): voi
     ctx.setLineDash([]);
     ctx.lineWidth = px(2);
     ctx.strokeStyle = colourOf('flagged');
-    for (const { time, value } of trace?.points.filter(isDoubtful) ?? []) {
+    for (const { time, value } of trace?.points.filter((point) => point.is_doubtful) ?? []) {
       ctx.beginPath();
       ctx.arc(
         plot.valToPos(time, 'x', true),

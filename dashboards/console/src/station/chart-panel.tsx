@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { type Drawing, isDoubtful, type Period } from '../chart/drawing.ts';
+import type { Drawing, Period } from '../chart/drawing.ts';
 import { Hydrograph } from '../chart/hydrograph.tsx';
 import {
   countText,
@@ -29,6 +29,8 @@ const YEAR_MS = 365 * DAY_MS;
 const SHORTEST_MS = 5 * MINUTE_MS;
 const LONGEST_MS = 40 * YEAR_MS;
 const ZOOMING_MS = 120;
+/** In a longer period one more reading moves no pixel, and asking again reads all the others. */
+const LONGEST_LIVE_MS = 60 * DAY_MS;
 
 export function periodOf({ span, end }: View): Period {
   // A little room, so that the latest reading does not lie on the edge.
@@ -53,10 +55,11 @@ interface Props {
 
 export function ChartPanel({ subject, rainGauge, news, view, onView }: Props): JSX.Element {
   const settled = useSettled(view, ZOOMING_MS);
+  const isLong = settled.span > LONGEST_LIVE_MS;
   const drawing = useLoading(
-    JSON.stringify([subject.query, subject.limits, settled, news]),
+    JSON.stringify([subject.query, subject.limits, settled, isLong || news]),
     (signal) => drawingOf(subject, rainGauge, periodOf(settled), signal),
-    MINUTE_MS,
+    (isLong ? 15 : 1) * MINUTE_MS,
   );
   const period = useMemo(() => periodOf(view), [view, drawing.data]);
   const shift = (share: number) => () =>
@@ -104,6 +107,7 @@ export function ChartPanel({ subject, rainGauge, news, view, onView }: Props): J
               label={subject.label}
               drawing={drawn}
               period={period}
+              isBusy={drawing.isBehind}
               onPeriod={(chosen) => onView(viewOf(chosen))}
               onPick={({ received_at }) =>
                 location.assign(messageHref(subject.latest, received_at))
@@ -153,7 +157,7 @@ function Caption({ drawing, period }: { drawing: Drawing; period: Period }): JSX
           <i class="key gap" /> {t('Gaps', '缺测时段')} <b>{countText(gaps.length)}</b>
         </span>
       )}
-      {points.some(isDoubtful) && (
+      {points.some((point) => point.is_doubtful) && (
         <span>
           <i class="key flagged" /> {t('Flagged readings', '可疑数据')}
         </span>

@@ -143,6 +143,8 @@ export async function drawingOf(
     shape === 'amounts' ? get<Bars>('bars', { ...query, steps: BAR_STEPS }) : undefined,
     hasRain ? get<Bars>('bars', { channel: rainGauge.channel, steps: BAR_STEPS }) : undefined,
   ]);
-  const gaps = trace?.gaps ?? gapsBetween((amounts ?? rain)?.bars ?? []);
+  // A bucket's tips are sent as they happen, so the time between them is no gap.
+  const isEvents = shape === 'amounts' && latest.interval_s < 60;
+  const gaps = trace?.gaps ?? (isEvents ? [] : gapsBetween((amounts ?? rain)?.bars ?? []));
   return { unit, limits, trace, amounts, rain, gaps };
 }

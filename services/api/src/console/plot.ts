@@ -96,6 +96,7 @@ export async function bucketsOf(store: Store, plotted: Plotted, width: Micros): 
       time,
       value,
       flags,
+      is_doubtful: flags.some((flag) => !PLAIN_FLAGS.includes(flag)),
       received_at,
     })),
   }));

@@ -5,6 +5,7 @@ export const point = z.object({
   time: z.number(),
   value: z.number(),
   flags: z.array(z.string()).describe('Its own, with the quality checks that it fails.'),
+  is_doubtful: z.boolean().describe('Whether a flag casts doubt on it.'),
   received_at: z.iso.datetime().describe('It finds the message.'),
 });
 

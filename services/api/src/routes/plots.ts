@@ -90,7 +90,7 @@ export const plots: Routes = (app, { store, editor }) => {
 
       return traceOf(await bucketsOf(store, wider, width), {
         intervalMs: interval / MILLISECOND || undefined,
-        until: Math.floor(Math.min(wider.to, now()) / MILLISECOND),
+        until: Math.floor(Math.min(query.to, now()) / MILLISECOND),
       });
     },
   });

@@ -13,6 +13,7 @@ import {
 } from '@thalweg/runtime';
 import { HOUR, type Micros } from '@thalweg/schemas';
 import { Fleet, type SimulatedStation } from '@thalweg/simulator';
+import { stationChange } from '@thalweg/stations';
 import type { Config } from '../config.ts';
 import type { ServiceProcess } from '../process.ts';
 import { sendBadInput } from './bad-input.ts';
@@ -125,7 +126,7 @@ async function register({ platform }: ServiceProcess, members: readonly Member[]
   await editor.write(async () =>
     members.flatMap(({ plan, scenario, network, station: { options } }) => {
       const [longitude, latitude] = plan.at;
-      const entry = {
+      const entry = stationChange.parse({
         name: plan.name,
         region: '清水河 Qingshui',
         longitude: Number(longitude.toFixed(4)),
@@ -133,11 +134,12 @@ async function register({ platform }: ServiceProcess, members: readonly Member[]
         profile: plan.profile ?? '',
         report_interval_s: scenario.reportIntervalS,
         thresholds: scenario.thresholds(),
-        secrets: plan.secrets as Record<string, string> | undefined,
+        sensors: plan.sensors ?? [],
+        secrets: plan.secrets,
         ...(plan.transport === 'poll' && {
           settings: { call: `tcp:${addressText(options.target)}` },
         }),
-      };
+      });
       return editor.recordsOf({ network, station: options.station }, entry, 'demo');
     }),
   );

@@ -66,7 +66,9 @@ export class Scenario {
   history(now: Micros): Micros[] {
     const { everyH = 1, days = USUAL_DAYS, mishap } = this.plan;
     const step = everyH * HOUR;
-    const last = Math.floor(now / step) * step;
+    // A daily report closes the day in China.
+    const east = step === DAY ? 8 * HOUR : 0;
+    const last = Math.floor((now + east) / step) * step - east;
     const count = (days * DAY) / step;
     const times = [
       ...Array.from({ length: count }, (_, at) => last - (count - 1 - at) * step),

@@ -1,4 +1,5 @@
 import type { Secrets } from '@thalweg/protocols';
+import type { Quantity } from '@thalweg/schemas';
 import { on, type Position } from './basin.ts';
 
 export interface DemoStation {
@@ -21,6 +22,8 @@ export interface DemoStation {
   /** Its warning and guarantee levels, as shares of the flood's rise. */
   banks?: readonly [number, number];
   thresholds?: Readonly<Record<string, number>>;
+  /** Its sensor map, where the protocol gives values no unit. */
+  sensors?: readonly { code: string; quantity: Quantity; scale: number }[];
   /** What goes wrong with it, so that the console has that to show. See scenario.ts. */
   mishap?: 'gap' | 'spike' | 'battery' | 'silence' | 'password';
   hasCamera?: boolean;
@@ -113,7 +116,13 @@ const GAUGES = [
     [111.33, 28.88],
   ]),
   ...fleet(
-    { protocol: 'alert2', transport: 'tcp', secrets: { key: 'passphrase:demo' } },
+    {
+      protocol: 'alert2',
+      transport: 'tcp',
+      days: 2,
+      secrets: { key: 'passphrase:demo' },
+      thresholds: { rain_tip_mm: 0.1 },
+    },
     4401,
     ['Alder Creek', on('west', 0.05)],
     ['Miller Ford', on('west', 0.4), { reach: 1 }],
@@ -122,16 +131,30 @@ const GAUGES = [
   ...fleet({ protocol: 'adap', transport: 'poll' }, 1, ['Pegel Mühlengrund', on('south', 0.08)]),
 ];
 
+const JOYO_SENSORS = [
+  { code: 'forward', quantity: 'volume_forward', scale: 0.001 },
+  { code: 'reverse', quantity: 'volume_reverse', scale: 0.001 },
+  { code: 'pressure', quantity: 'water_pressure', scale: 1 },
+  { code: 'battery', quantity: 'supply_voltage', scale: 0.01 },
+] as const;
+
 const METERS = [
   ...fleet(
-    { ...meter, protocol: 'viewshine', transport: 'udp' },
+    { ...meter, protocol: 'viewshine', transport: 'udp', reach: 4, days: 6 },
     202_507_000_101,
     ['柳林新村 3-101 Liulin', [111.47, 28.53]],
     ['柳林新村 3-102 Liulin', [111.49, 28.515], { reach: 1 }],
     ['柳林新村 3-201 Liulin', [111.468, 28.5], { reach: 2 }],
   ),
   ...fleet(
-    { ...meter, protocol: 'joyo', transport: 'tcp', variant: 'large-meter' },
+    {
+      ...meter,
+      protocol: 'joyo',
+      transport: 'tcp',
+      variant: 'large-meter',
+      reach: 8,
+      sensors: JOYO_SENSORS,
+    },
     320_100_001,
     ['青源纺织厂 Qingyuan mill', [111.04, 28.83]],
     ['白沙渡医院 Baishadu hospital', [111.35, 28.62], { reach: 3 }],
@@ -140,6 +163,7 @@ const METERS = [
     {
       ...meter,
       protocol: 'qzy',
+      reach: 5,
       transport: 'tcp',
       secrets: { key: '6D1E0A4F93C27B58E4A1F06C2D9B7358' },
     },
@@ -154,7 +178,13 @@ const METERS = [
     ['滨江花园 1-102 Binjiang', [111.82, 28.395], { reach: 1 }],
   ),
   ...fleet(
-    { ...meter, protocol: 'cuwa', transport: 'tcp', secrets: { key: 'demo-key-of-cuwa' } },
+    {
+      ...meter,
+      protocol: 'cuwa',
+      reach: 6,
+      transport: 'tcp',
+      secrets: { key: 'demo-key-of-cuwa' },
+    },
     4_201_000_000_000_001,
     ['东湖新村 3-201 Donghu', [111.68, 28.68]],
     ['东湖新村 3-202 Donghu', [111.7, 28.665], { reach: 1 }],

@@ -12,7 +12,7 @@ export async function bundleConsole(outdir) {
     bundle: true,
     minify: true,
     format: 'esm',
-    target: ['chrome100', 'firefox100', 'safari16'],
+    target: ['chrome111', 'firefox121', 'safari16.4'],
     charset: 'utf8',
     loader: { '.png': 'dataurl' },
     banner: { js: '/* The licences of the libraries in this file are in licences.txt. */' },

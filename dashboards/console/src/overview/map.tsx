@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { type Query, queryText } from '../api.ts';
-import { LIVE_MS, useApi } from '../loading.ts';
+import { LIVE_MS, useAction, useApi } from '../loading.ts';
 import { Empty, Failure } from '../parts/panel.tsx';
 import { t } from '../preferences.ts';
 import type { Page } from '../shapes.ts';
@@ -19,7 +19,11 @@ export function StationMap(): JSX.Element {
     setView(made);
     return () => made.close();
   }, []);
-  useEffect(() => backdrop.data && view?.drawBackdrop(backdrop.data), [view, backdrop.data]);
+  // An overlay that cannot be drawn must not take the overview with it.
+  const drawing = useAction();
+  useEffect(() => {
+    void drawing.run(async () => backdrop.data && view?.drawBackdrop(backdrop.data));
+  }, [view, backdrop.data]);
   useEffect(() => places.data && view?.drawPlaces(places.data.items), [view, places.data]);
 
   const isBare = places.data?.items.length === 0 && !view?.hasView;
@@ -27,7 +31,7 @@ export function StationMap(): JSX.Element {
     <div class="map-frame">
       <div class="map" ref={element} />
       <div class="over">
-        <Failure error={backdrop.error ?? places.error} />
+        <Failure error={places.error ?? backdrop.error ?? drawing.error} />
         {isBare && (
           <Empty>
             {t(

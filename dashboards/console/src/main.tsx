@@ -4,6 +4,7 @@ import './styles/theme.css';
 import './styles/layout.css';
 import './styles/controls.css';
 import './styles/overview.css';
+import './styles/map.css';
 import './styles/station.css';
 import './styles/inspector.css';
 import { render } from 'preact';

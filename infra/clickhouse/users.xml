@@ -15,6 +15,7 @@
     <thalweg_service>
       <grants>
         <query>GRANT SHOW, SELECT, INSERT, ALTER, CREATE, DROP VIEW ON thalweg.*</query>
+        <query>GRANT SHOW DATABASES ON system.*</query>
         <query>GRANT TABLE ENGINE ON *</query>
         <query>GRANT CLUSTER, REMOTE ON *.*</query>
       </grants>

@@ -12,5 +12,6 @@ export const BENCHMARKS = {
   idle: () => import('./idle.ts'),
   alerts: () => import('./alerts.ts'),
   meters: () => import('./meters.ts'),
+  console: () => import('./console.ts'),
   tstp: () => import('./tstp.ts'),
 };

@@ -9,7 +9,11 @@ export function networkZones(
 
   return firsts.map(({ network, settings, givenSettings }) => {
     const given = String(givenSettings.timeZone);
-    if (given.includes('/')) return { network, zone_name: given, zone_offset_s: 0 };
+    if (given.includes('/')) {
+      // ClickHouse takes a name in its proper case only.
+      const { timeZone } = new Intl.DateTimeFormat('en', { timeZone: given }).resolvedOptions();
+      return { network, zone_name: timeZone, zone_offset_s: 0 };
+    }
     return { network, zone_name: '', zone_offset_s: settings.timeZone.toWallClock(0) / SECOND };
   });
 }

@@ -77,10 +77,13 @@ describe('daily consumption', () => {
     expect(await daysOf(readings)).toEqual(['06-01 0.302', '06-02 0', '06-03 0.1 partial']);
   });
 
-  test.each(['Europe/Berlin', '+01:00', 'UTC+1'])('follows the zone %s', async (time_zone) => {
-    const readings = totals({ '01-10T07:00': '1', '01-11T07:00': '3' });
-    expect(await daysOf(readings, { time_zone })).toEqual(['01-10 2']);
-  });
+  test.each(['Europe/Berlin', 'europe/berlin', '+01:00', 'UTC+1'])(
+    'follows the zone %s',
+    async (time_zone) => {
+      const readings = totals({ '01-10T07:00': '1', '01-11T07:00': '3' });
+      expect(await daysOf(readings, { time_zone })).toEqual(['01-10 2']);
+    },
+  );
 
   test("follows its listener's latest zone, unless it has one of its own", async () => {
     for (const zone_name of ['Asia/Tokyo', 'Europe/Berlin']) {

@@ -18,12 +18,16 @@ CREATE VIEW IF NOT EXISTS meter_rules (
   night_from_h Nullable(Float64) COMMENT 'Local hour at which its night begins.',
   night_to_h Nullable(Float64) COMMENT 'Local hour at which its night ends.'
 ) AS
-WITH extractGroups(time_zone, '([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$') AS parts
+WITH
+  if(time_zone != '', time_zone, settings['timeZone']) AS zone,
+  extractGroups(zone, '^(?i:UTC|GMT)?([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$') AS parts,
+  -- The registry takes a name in any case, and ClickHouse in one.
+  (SELECT groupArray(time_zone) FROM system.time_zones) AS names
 SELECT
   network, station,
-  if(time_zone IN (SELECT time_zone FROM system.time_zones), time_zone, '') AS zone_name,
+  transform(lower(zone), arrayMap(name -> lower(name), names), names, '') AS zone_name,
   multiIf(
-    time_zone = '', NULL,
+    zone = '', NULL,
     zone_name != '', 0,
     if(parts[1] = '-', -1, 1) * (toInt64OrZero(parts[2]) * 3600 + toInt64OrZero(parts[3]) * 60)
   ) AS zone_offset_s,

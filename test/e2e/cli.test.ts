@@ -116,6 +116,12 @@ test.each([
   expect([status, stderr.trim().split('\n')]).toEqual([2, [expect.stringMatching(message)]]);
 });
 
+test('the demo keeps its made-up readings off real servers', async () => {
+  const installation = new Thalweg('start', { clickhouse: { url: 'http://127.0.0.1:1' } });
+  const { status, stderr } = await installation.cli(['start', '--demo']);
+  expect([status, stderr]).toEqual([2, expect.stringContaining('the demo is for the embedded')]);
+});
+
 test('a locked data directory and a port in use each get one line', async () => {
   const first = await startThalweg();
   const locked = await first.cli(['start']);

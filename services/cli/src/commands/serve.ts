@@ -36,6 +36,11 @@ export function addServices(program: Command): void {
 
 /** Made-up readings must never mix with real ones. */
 function forDemo(config: Config, { dataDir }: Installation): Config {
+  if (config.kafka.brokers.length > 0 || config.clickhouse.url) {
+    throw new UsageError(
+      'the demo is for the embedded log and store; on servers, use "thalweg simulate"',
+    );
+  }
   const folder = dataDir ?? (config.dataDir === DATA_DIR ? DEMO_DIR : `${config.dataDir}-demo`);
   claimForDemo(new DataDirectory(folder));
   return withDemoMap({ ...config, dataDir: folder });

@@ -7,7 +7,7 @@ import { cpuSeconds, median, memoryMb, show, whole } from './figures.ts';
 import { hourlyReports, rawMessageOf } from './reports.ts';
 import { eventRecord, fill, rateOf, rawRecord, startKafka, sumOf } from './topics.ts';
 
-export default async function decoder({ messages = 600_000, rounds = 3, profile = 0 }) {
+export default async function decoder({ messages = 1_000_000, rounds = 3, profile = 0 }) {
   const { broker, kafka, log } = await startKafka();
   await fill(log, messages, rawRecord);
   const size = eventRecord(rawMessageOf(hourlyReports(1).next().value)).value.length;

@@ -2,7 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '@thalweg/runtime';
 import { DAY, HOUR } from '@thalweg/schemas';
-import { startThalweg } from '../support/thalweg.ts';
+import { startServices } from '../support/cluster.ts';
+import { scratchFolder } from '../support/scratch.ts';
+import { startStandIn } from '../support/servers.ts';
+import { startThalweg, Thalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
 import { cpuSeconds, percentile, show, whole } from './figures.ts';
 import { Load, prepareFrames } from './load.ts';
@@ -11,8 +14,8 @@ import { startKafka } from './topics.ts';
 const WARM_UP_S = 15;
 
 /** Sends a marked report every quarter of a second, and times it until `observations` has it. */
-async function timeVisibility(thalweg, until: Promise<unknown>) {
-  const station = thalweg.station('sl651', '0099999999');
+async function timeVisibility(edge, api, until: Promise<unknown>) {
+  const station = edge.station('sl651', '0099999999');
   const first = Math.floor(now() / HOUR) * HOUR - 30 * DAY;
   const sql =
     "SELECT count() AS n FROM observations WHERE network = 'sl651' AND station = '0099999999' AND quantity = 'supply_voltage'";
@@ -28,11 +31,25 @@ async function timeVisibility(thalweg, until: Promise<unknown>) {
       sentAt.push(performance.now());
       await station.report(first + sentAt.length * HOUR);
     }
-    const [{ n }] = await thalweg.sql(sql);
+    const [{ n }] = await api.sql(sql);
     while (delays.length < n) delays.push(performance.now() - sentAt[delays.length]);
     await round;
   }
   return delays;
+}
+
+async function startTogether(options) {
+  const all = await startThalweg({}, options);
+  return { edge: all, sink: all, api: all, programs: { 'Thalweg and ClickHouse': all } };
+}
+
+async function startApart(options) {
+  const { broker, kafka } = await startKafka();
+  const clickhouse = await startStandIn('clickhouse', scratchFolder());
+  const config = { kafka, clickhouse: { url: clickhouse.url } };
+  const services = await startServices(config, {}, options);
+  const monitor = await new Thalweg('monitor', config, options).start();
+  return { ...services, programs: { ...services, monitor, ClickHouse: clickhouse, Kafka: broker } };
 }
 
 export default async function pipeline({
@@ -43,15 +60,14 @@ export default async function pipeline({
   profile = 0,
 }) {
   const frames = prepareFrames((rate / 2) * (WARM_UP_S + seconds) + rate * seconds);
-  const servers = kafka ? await startKafka() : undefined;
   const nodeOptions = profile ? ['--cpu-prof', `--cpu-prof-dir=${process.cwd()}`] : [];
-  const thalweg = await startThalweg(servers ? { kafka: servers.kafka } : {}, { nodeOptions });
-  const load = await new Load(frames).connect(thalweg.port('sl651', 'tcp'), sockets);
-  const stored = () => thalweg.metric('records_stored', 'HydroEvent');
+  const { edge, sink, api, programs } = await (kafka ? startApart : startTogether)({ nodeOptions });
+  const load = await new Load(frames).connect(edge.port('sl651', 'tcp'), sockets);
+  const stored = () => sink.metric('records_stored', 'HydroEvent');
 
   await load.run(rate / 2, WARM_UP_S);
   load.delaysMs = [];
-  const visible = await timeVisibility(thalweg, load.run(rate / 2, seconds));
+  const visible = await timeVisibility(edge, api, load.run(rate / 2, seconds));
   show(
     `at ${whole(rate / 2)} a second: confirmed, 99th percentile in ms`,
     whole(percentile(load.delaysMs, 0.99)),
@@ -63,12 +79,8 @@ export default async function pipeline({
     'under 2,000',
   );
 
-  const pids = {
-    'Thalweg and ClickHouse': thalweg.pid,
-    Kafka: servers?.broker.pid,
-    'the load': process.pid,
-  };
-  const cpuOf = () => Object.values(pids).map((pid) => pid && cpuSeconds(pid));
+  const pids = { ...programs, 'the load': process };
+  const cpuOf = () => Object.values(pids).map(({ pid }) => cpuSeconds(pid));
   const [cpuBefore, confirmedBefore, storedBefore, start] = [
     cpuOf(),
     load.confirmed,
@@ -106,10 +118,10 @@ export default async function pipeline({
   const sent = frames.length / 121;
   await eventually(async () => {
     const sql = "SELECT count() AS n FROM hydro_claims FINAL WHERE station != '0099999999'";
-    const [{ n }] = (await stored()) < sent ? [{}] : await thalweg.sql(sql);
+    const [{ n }] = (await stored()) < sent ? [{}] : await api.sql(sql);
     if (n !== 28 * sent)
       throw new Error(`${sent} sent, ${load.confirmed} confirmed, ${n} readings`);
   }, 600_000);
   show('readings sent, and all found in SQL', whole(28 * sent));
-  await thalweg.stop();
+  if (profile) for (const program of Object.values(programs)) await program.stop();
 }

@@ -9,7 +9,7 @@ import { eventually } from '../support/wait.ts';
 import { cpuSeconds, median, show, whole } from './figures.ts';
 import { eventRecord, fill, startKafka, sumOf } from './topics.ts';
 
-export default async function sink({ events = 500_000, rounds = 3, profile = 0 }) {
+export default async function sink({ events = 300_000, rounds = 3, profile = 0 }) {
   const { broker, kafka, log } = await startKafka();
   const registry = await startStandIn('registry', 'thalweg.');
   await fill(log, events, eventRecord);

@@ -31,6 +31,9 @@ export interface Stage {
 }
 
 const PACE_FACTOR = 5;
+/** What is taken within so short a time is taken to be one fetch, and this much a full one. */
+const FETCH_MS = 2;
+const BUSY_BYTES = 256 * 1024;
 const COMMIT_EVERY_MS = 200;
 const LAG_EVERY_MS = 10_000;
 /** How long a stop waits for a dependency that is away. What is left is read again next time. */
@@ -54,6 +57,8 @@ class Consumer implements Service {
 
   private queue: StoredRecord[] = [];
   private queuedBytes = 0;
+  private takenBytes = 0;
+  private restedAt = 0;
   private inHand = 0;
   private lastTookMs = 0;
   /** Settles when the latest batch, and all before it, are done. */
@@ -98,12 +103,14 @@ class Consumer implements Service {
     }
 
     const wasEmpty = this.queue.length === 0;
+    const before = this.queuedBytes;
     for (const record of records) {
       this.queue.push(record);
       this.queuedBytes += sizeOf(record);
     }
+    this.takenBytes += this.queuedBytes - before;
     if (wasEmpty || this.isFull) this.changed.notify();
-    if (!this.isFull) return;
+    if (!this.isFull) return this.rest();
 
     // Second by second, so that a pause shows while it lasts.
     for (let isOver = false; !isOver; ) {
@@ -111,6 +118,20 @@ class Consumer implements Service {
       isOver = await this.changed.until(() => !this.isFull || this.isAborted, 1000);
       paused({ stage: this.stage.group }).value += (performance.now() - since) / 1000;
     }
+  }
+
+  /**
+   * A fetch costs the same however little it brings. So after a small one, let more gather,
+   * for as long as the next batch must wait anyway.
+   */
+  private async rest(): Promise<void> {
+    const [least] = this.stage.paceMs;
+    const isBusy = this.takenBytes >= BUSY_BYTES;
+    if (performance.now() - this.restedAt < FETCH_MS) return;
+
+    this.takenBytes = 0;
+    if (!isBusy) await this.changed.until(() => this.isStopping, least);
+    this.restedAt = performance.now();
   }
 
   private async dispatch(): Promise<void> {

@@ -66,7 +66,7 @@ function rotated<Item>(items: readonly Item[]): Item[] {
 function decode(bytes: Buffer, wanted: Wanted, prefix: string): object {
   const decoder = new (inside('protocol/decoder') as new (bytes: Buffer) => Decoder)(bytes);
 
-  function readPartition(topic: string): object {
+  function readPartition(topic: string): object[] {
     const [partition, errorCode] = [decoder.readInt32(), decoder.readInt16()];
     const highWatermark = decoder.readInt64().toString();
     // The last stable and the first offset, aborted transactions, and the preferred replica.
@@ -81,14 +81,16 @@ function decode(bytes: Buffer, wanted: Wanted, prefix: string): object {
     const fetched = readBatches(batches, topic.slice(prefix.length), partition, from);
     const messages: Bundle[] =
       fetched.next > from ? [{ ...fetched, offset: String(fetched.next - 1) }] : [];
-    return { partition, errorCode, highWatermark, messages };
+    // kafkajs would spend several promises on each partition that has nothing.
+    const isNews = messages.length > 0 || errorCode !== 0;
+    return isNews ? [{ partition, errorCode, highWatermark, messages }] : [];
   }
 
   const [clientSideThrottleTime, errorCode] = [decoder.readInt32(), decoder.readInt16()];
   decoder.forward(4);
   const responses = decoder.readArray(() => {
     const topicName = decoder.readString();
-    return { topicName, partitions: decoder.readArray(() => readPartition(topicName)) };
+    return { topicName, partitions: decoder.readArray(() => readPartition(topicName)).flat() };
   });
   return { clientSideThrottleTime, errorCode, responses };
 }

@@ -98,7 +98,7 @@ export class PartitionFollower implements Follower {
     try {
       const topics = [{ topic: this.name, partitions: [partition] }];
       const { responses } = await broker.fetch({ topics, maxWaitTime: WAIT_MS });
-      return responses[0].partitions[0].messages[0];
+      return responses[0].partitions[0]?.messages[0];
     } catch (error) {
       if ((error as Error).name === 'KafkaJSOffsetOutOfRange') this.position = -1;
       throw error;

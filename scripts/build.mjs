@@ -6,6 +6,9 @@ import { bundleConsole } from './bundle-console.mjs';
 
 const folder = process.argv[2] ?? 'dist';
 rmSync(folder, { recursive: true, force: true });
-await bundle({ main: './services/cli/src/main.ts' }, folder);
+await bundle(
+  { main: './services/cli/src/main.ts', 'decoder-thread': './services/cli/src/decoder-thread.ts' },
+  folder,
+);
 await bundleConsole(join(folder, 'console'));
 copyFileSync('services/cli/thalweg.cjs', join(folder, 'thalweg.cjs'));

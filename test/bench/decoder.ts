@@ -27,11 +27,10 @@ export default async function decoder({ messages = 1_000_000, rounds = 3, profil
     return result;
   }
 
-  async function measureOurs(processes: number) {
+  async function measureOurs(threads: number) {
     const nodeOptions = profile ? ['--cpu-prof', `--cpu-prof-dir=${process.cwd()}`] : [];
-    const result = await measure(
-      Array.from({ length: processes }, () => new Thalweg('decoder', { kafka }, { nodeOptions })),
-    );
+    const config = { kafka, decoder: { threads } };
+    const result = await measure([new Thalweg('decoder', config, { nodeOptions })]);
     await eventually(() => admin.deleteGroups(['thalweg.decoder']));
     return result;
   }
@@ -62,7 +61,7 @@ export default async function decoder({ messages = 1_000_000, rounds = 3, profil
     (middle(ours) / middle(plain)).toFixed(2),
     'at least 1.0',
   );
-  show('two decoders, as a multiple of one', (middle(two) / middle(ours)).toFixed(2));
+  show('two threads, as a multiple of one', (middle(two) / middle(ours)).toFixed(2));
   show('decoder, messages a CPU-second', whole(messages / middle(ours, 'cpu')));
   show('decoder, peak memory in MB', whole(middle(ours, 'peak')));
 }

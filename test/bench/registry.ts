@@ -44,6 +44,7 @@ export default async function registry({ entries = 1_000_000 }) {
       started,
       seconds: (performance.now() - start) / 1000,
       peak: memoryMb(started.pid, 'VmHWM'),
+      own: memoryMb(started.pid, 'RssAnon'),
     };
   }
 
@@ -61,6 +62,10 @@ export default async function registry({ entries = 1_000_000 }) {
       'under 15',
     );
     show(`${service}: MB more than with none, at the peak`, whole(peak - empty.peak), 'under 400');
+    show(
+      `${service}: MB more than with none, less mapped files`,
+      whole(memoryMb(started.pid, 'RssAnon') - empty.own),
+    );
     if (service === 'edge') await timeChange(started, log, entries + 1);
     await started.stop();
   }

@@ -40,7 +40,7 @@ describeNeeding([lacksServers()], 'on Kafka', () => {
   beforeAll(async () => {
     ({ config } = await startServers());
     [broker] = config.kafka.brokers;
-    services = await startServices(config);
+    services = await startServices(config, { decoder: { decoder: { threads: 2 } } });
   });
 
   const kcat = (args, input = '') => run('kcat', ['-b', broker, ...args], { input });
@@ -62,6 +62,15 @@ describeNeeding([lacksServers()], 'on Kafka', () => {
         problems: [],
       });
     }
+  });
+
+  test("a decoder's two threads share the partitions", async () => {
+    const admin = new Kafka({ brokers: [broker], logLevel: logLevel.NOTHING }).admin();
+    atEnd(() => admin.disconnect());
+    await eventually(async () => {
+      const [{ state, members }] = (await admin.describeGroups(['thalweg.decoder'])).groups;
+      expect([state, members.length]).toEqual(['Stable', 2]);
+    });
   });
 
   test('the registry is a compacted topic, and raw topics take pictures', async () => {

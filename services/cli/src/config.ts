@@ -1,4 +1,5 @@
 import { apiSettings, healthSettings } from '@thalweg/api';
+import { decoderSettings } from '@thalweg/decoder';
 import { edgeListener, edgeSettings } from '@thalweg/edge';
 import { exporterSections } from '@thalweg/exporter';
 import { monitorSettings } from '@thalweg/monitor';
@@ -36,6 +37,7 @@ export const configSchema = z.strictObject({
   health: healthSettings.prefault({}),
   telemetry: telemetrySettings.prefault({}),
   edge: edgeSettings.prefault({}),
+  decoder: decoderSettings.prefault({}),
   ...exporterSections,
   monitor: monitorSettings.prefault({}),
   listeners: z.record(z.string(), edgeListener),

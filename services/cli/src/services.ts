@@ -11,6 +11,7 @@ import { networkZones } from '@thalweg/stations';
 import { applyRetention, EmbeddedStore, recordNetworkZones } from '@thalweg/store';
 import { version } from '../../../package.json';
 import type { Platform } from './platform.ts';
+import { startDecoderThreads } from './threads.ts';
 
 export interface Endpoint extends Address {
   /** A listener's name, or `api`, `sql`, `health`, … */
@@ -65,13 +66,17 @@ const edge: ServiceDefinition = {
 
 const decoder: ServiceDefinition = {
   summary: 'Turn raw messages into events.',
-  start: async (platform) =>
-    startDecoder({
+  async start(platform) {
+    const registry = await platform.loadedRegistry();
+    // The embedded log has one partition, which one decoder reads.
+    if (platform.usesKafka) platform.own(startDecoderThreads(platform.config));
+    return startDecoder({
       log: await platform.log(),
-      registry: await platform.loadedRegistry(),
+      registry,
       listeners: platform.listeners,
       logger: platform.logger.child({ service: 'decoder' }),
-    }),
+    });
+  },
 };
 
 const sink: ServiceDefinition = {

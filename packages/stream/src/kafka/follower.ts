@@ -5,7 +5,7 @@ import type { Bundle } from './fetch-request.ts';
 import { createCluster } from './kafkajs.ts';
 import type { Session } from './session.ts';
 
-const WAIT_MS = 2000;
+const WAIT_MS = 10_000;
 const FETCH_BYTES = 1024 * 1024;
 
 /** Reads a topic of one partition without a group, so that a start waits for no rebalance. */

@@ -4,7 +4,8 @@ import type { Position, StoredRecord, Subscription } from '../log.ts';
 import type { Bundle } from './fetch-request.ts';
 import type { Session } from './session.ts';
 
-const HEARTBEAT_MS = 1000;
+/** In each session timeout. An idle fetch lasts as long as one, since kafkajs beats between fetches. */
+const HEARTBEATS = 12;
 const REJOIN_MS = 1000;
 const LEAVE_MS = 5000;
 
@@ -12,6 +13,7 @@ const LEAVE_MS = 5000;
 export class GroupMember implements Subscription {
   private readonly aborter = new AbortController();
   private readonly consumer: Consumer;
+  private readonly heartbeatMs: number;
   private assignment: Record<string, number[]> = {};
 
   constructor(
@@ -23,6 +25,7 @@ export class GroupMember implements Subscription {
     const { client, settings, logger } = session;
     const { signal } = this.aborter;
     const sessionTimeout = settings.sessionTimeoutS * 1000;
+    this.heartbeatMs = Math.min(Math.ceil(sessionTimeout / HEARTBEATS), LEAVE_MS / 2);
 
     this.consumer = client.consumer({
       groupId: settings.topicPrefix + group,
@@ -31,8 +34,8 @@ export class GroupMember implements Subscription {
       readUncommitted: true,
       sessionTimeout,
       rebalanceTimeout: Math.max(sessionTimeout, 20_000),
-      heartbeatInterval: HEARTBEAT_MS,
-      maxWaitTimeInMs: HEARTBEAT_MS,
+      heartbeatInterval: this.heartbeatMs,
+      maxWaitTimeInMs: this.heartbeatMs,
       maxBytes: 2 * 1024 * 1024,
       maxBytesPerPartition: 512 * 1024,
       metadataMaxAge: 60_000,
@@ -95,7 +98,7 @@ export class GroupMember implements Subscription {
   private async handOn({ batch, heartbeat }: EachBatchPayload): Promise<void> {
     const { signal } = this.aborter;
     // kafkajs sends no heartbeat while a handler waits. It meets any error again at its next one.
-    const beating = setInterval(() => heartbeat().catch(() => {}), HEARTBEAT_MS);
+    const beating = setInterval(() => heartbeat().catch(() => {}), this.heartbeatMs);
     try {
       const [{ records }] = batch.messages as unknown as [Bundle];
       await this.session.translate(records, signal);

@@ -11,7 +11,8 @@ import { cpuSeconds, percentile, show, whole } from './figures.ts';
 import { Load, prepareFrames } from './load.ts';
 import { startKafka } from './topics.ts';
 
-const WARM_UP_S = 15;
+/** Until Java and V8 have compiled what is hot, as they have in service. */
+const WARM_UP_S = 60;
 
 /** Sends a marked report every quarter of a second, and times it until `observations` has it. */
 async function timeVisibility(edge, api, until: Promise<unknown>) {

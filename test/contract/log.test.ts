@@ -43,11 +43,9 @@ function contract(open) {
 
   function collect(group, topic) {
     const seen = [];
-    const subscription = log.subscribe(
-      group,
-      [topic],
-      async (records) => void seen.push(...records),
-    );
+    const subscription = log.subscribe(group, [topic], {
+      take: async (records) => void seen.push(...records),
+    });
     atEnd(() => subscription.stop());
     return { seen, subscription };
   }
@@ -151,7 +149,7 @@ describe('the embedded log', () => {
   test('its backlog falls although every trim finds something to remove', async () => {
     vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
     const log = new EmbeddedLog(scratchFolder(), topics, quietLogger);
-    const sink = log.subscribe('sink', ['events.hydro'], async () => {});
+    const sink = log.subscribe('sink', ['events.hydro'], { take: async () => {} });
     for (let offset = 0; offset < 20; offset++) {
       await log.append([plain('events.hydro', 'key', 'a'.repeat(100_000))]);
       await sink.commit([{ topic: 'events.hydro', partition: 0, offset }]);
@@ -190,7 +188,7 @@ describe('the embedded log', () => {
     await log.append([token('kept')]);
 
     async function commit(group, topic, offset) {
-      const subscription = log.subscribe(group, [topic], async () => {});
+      const subscription = log.subscribe(group, [topic], { take: async () => {} });
       await subscription.commit([{ topic, partition: 0, offset }]);
       await subscription.stop();
     }

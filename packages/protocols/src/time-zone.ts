@@ -102,8 +102,15 @@ export function calendarOf(utc: Micros, zone: TimeZone): DateTime {
   return DateTime.fromMillis(Math.floor(zone.toWallClock(utc) / MILLISECOND), { zone: 'utc' });
 }
 
+/** Every confirmation bears the time, so a busy edge asks for the same second thousands of times. */
+let lastSpelled = { second: Number.NaN, digits: '' };
+
 /** A time on a device's clock as the twelve digits YYMMDDhhmmss. */
 export function clockDigits(utc: Micros, zone: TimeZone): string {
-  const iso = new Date(zone.toWallClock(utc) / MILLISECOND).toISOString();
-  return iso.slice(2, 19).replace(/\D/g, '');
+  const second = Math.floor(zone.toWallClock(utc) / SECOND);
+  if (second !== lastSpelled.second) {
+    const iso = new Date(1000 * second).toISOString();
+    lastSpelled = { second, digits: iso.slice(2, 19).replace(/\D/g, '') };
+  }
+  return lastSpelled.digits;
 }

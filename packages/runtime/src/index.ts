@@ -2,6 +2,7 @@ export { arrivalTime, now } from './clock.ts';
 export { type ConfigSources, describeIssues, loadConfig } from './config.ts';
 export { DataDirectory, type Lock } from './data-directory.ts';
 export { Failure, messageOf, UsageError } from './errors.ts';
+export { governHeap } from './heap.ts';
 export { type Address, addressText, closeServer, isLoopback, listen } from './listen.ts';
 export { createLogger, LOG_LEVELS, type Logger, quietLogger } from './logger.ts';
 export { type Cell, counter, gauge, histogram, prometheusText } from './metrics.ts';

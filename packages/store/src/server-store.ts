@@ -11,7 +11,14 @@ import {
 import { messageOf, UsageError } from '@thalweg/runtime';
 import { clusterSettings, clusterStatements, onCluster } from './cluster.ts';
 import type { ClickHouseSettings } from './settings.ts';
-import { type Parameters, parseJsonLines, SETTINGS, type Store, StoreError } from './store.ts';
+import {
+  type Data,
+  type Parameters,
+  parseJsonLines,
+  SETTINGS,
+  type Store,
+  StoreError,
+} from './store.ts';
 
 /** Below the 3 seconds for which older servers keep a connection open. */
 const IDLE_SOCKET_MS = 2500;
@@ -53,11 +60,7 @@ export class ServerStore implements Store {
     }
   }
 
-  async insert(
-    target: string,
-    format: string,
-    data: Buffer | AsyncIterable<Buffer>,
-  ): Promise<void> {
+  async insert(target: string, format: string, data: Data | AsyncIterable<Buffer>): Promise<void> {
     const query = `INSERT INTO ${target} FORMAT ${format}`;
     const values = Readable.from(Buffer.isBuffer(data) ? [data] : data, { objectMode: false });
     await text(this.run({ query, values, clickhouse_settings: WHOLE }));

@@ -1,6 +1,9 @@
 /** Bound to `{name:Type}` in SQL. Give a time as `{name:Int64}` microseconds. */
 export type Parameters = Readonly<Record<string, unknown>>;
 
+/** Whole, or in pieces that need not be joined first. */
+export type Data = Buffer | readonly Buffer[];
+
 /** A ClickHouse server, or its engine in this process. One test suite holds both to this contract. */
 export interface Store {
   readonly database: string;
@@ -12,7 +15,7 @@ export interface Store {
   ask(sql: string, format: string): AsyncIterable<Buffer>;
   execute(sql: string, parameters?: Parameters): Promise<void>;
   /** Resolves when the rows are on disk. `target` is a table, with or without a list of columns. */
-  insert(target: string, format: 'Avro' | 'JSONEachRow', data: Buffer): Promise<void>;
+  insert(target: string, format: 'Avro' | 'JSONEachRow', data: Data): Promise<void>;
   createDatabase(): Promise<void>;
   close(): Promise<void>;
 }

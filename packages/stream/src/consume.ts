@@ -1,3 +1,4 @@
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import {
   counter,
   gauge,
@@ -8,11 +9,12 @@ import {
   Signal,
   sleep,
 } from '@thalweg/runtime';
+import { Batch } from './batch.ts';
 import { lagOf } from './lag.ts';
-import { type Log, type Position, type StoredRecord, type Subscription, sizeOf } from './log.ts';
+import type { Log, Position, StoredRecord, Subscription } from './log.ts';
 import { traceBatch } from './tracing.ts';
 
-export interface Stage {
+export interface Stage<Item = StoredRecord> {
   group: string;
   topics: readonly string[];
   /**
@@ -24,16 +26,20 @@ export interface Stage {
   /** How many batches may be in hand at once. They are committed in order all the same. */
   overlap: number;
   /**
+   * Makes the items of a batch from records of one partition, as they arrive. Without it they are
+   * the records themselves, which a busy stage had better not keep while the batch gathers.
+   */
+  pack?(records: StoredRecord[]): Item[];
+  /**
    * Resolves when the batch's output is durable. It waits out outages itself, until the signal
    * aborts. Any other rejection ends the process.
    */
-  handle(batch: StoredRecord[], signal: AbortSignal): Promise<void>;
+  handle(batch: Item[], signal: AbortSignal): Promise<void>;
 }
 
 const PACE_FACTOR = 5;
-/** What is taken within so short a time is taken to be one fetch, and this much a full one. */
-const FETCH_MS = 2;
-const BUSY_BYTES = 256 * 1024;
+/** Records gather in the log for as long as the next batch must wait anyway, up to this. */
+const MOST_GATHER_MS = 100;
 const COMMIT_EVERY_MS = 200;
 const LAG_EVERY_MS = 10_000;
 /** How long a stop waits for a dependency that is away. What is left is read again next time. */
@@ -45,20 +51,21 @@ const lagging = gauge('consumer_lag', 'Records that a consumer group has yet to 
 const batchSizes = histogram('batch_records', 'Records in a batch.', [1, 10, 100, 1e3, 1e4, 1e5]);
 
 /** The loop of every stage: fetch, handle, and only then commit. Each overlaps with the others. */
-export function consume(log: Log, logger: Logger, stage: Stage): Service {
+export function consume<Item = StoredRecord>(
+  log: Log,
+  logger: Logger,
+  stage: Stage<Item>,
+): Service {
   return new Consumer(log, logger, stage);
 }
 
-class Consumer implements Service {
+class Consumer<Item> implements Service {
   private readonly changed = new Signal();
   private readonly aborter = new AbortController();
   private readonly subscription: Subscription;
   private readonly loops: Promise<void>[];
 
-  private queue: StoredRecord[] = [];
-  private queuedBytes = 0;
-  private takenBytes = 0;
-  private restedAt = 0;
+  private next = new Batch<Item>();
   private inHand = 0;
   private lastTookMs = 0;
   /** Settles when the latest batch, and all before it, are done. */
@@ -69,9 +76,12 @@ class Consumer implements Service {
   constructor(
     private readonly log: Log,
     private readonly logger: Logger,
-    private readonly stage: Stage,
+    private readonly stage: Stage<Item>,
   ) {
-    this.subscription = log.subscribe(stage.group, stage.topics, (records) => this.take(records));
+    this.subscription = log.subscribe(stage.group, stage.topics, {
+      take: (records) => this.take(records),
+      gatherMs: () => Math.min(this.paceMs, MOST_GATHER_MS),
+    });
     this.loops = [this.dispatch(), this.commitContinually()];
     for (const cells of [consumed, paused]) cells({ stage: stage.group });
     void this.watchLag();
@@ -80,7 +90,7 @@ class Consumer implements Service {
   async stop(): Promise<void> {
     this.isStopping = true;
     this.changed.notify();
-    await this.changed.until(() => this.queue.length + this.inHand === 0, DRAIN_MS);
+    await this.changed.until(() => this.next.count + this.inHand === 0, DRAIN_MS);
 
     this.aborter.abort();
     this.changed.notify();
@@ -93,7 +103,12 @@ class Consumer implements Service {
   }
 
   private get isFull(): boolean {
-    return this.queuedBytes >= this.stage.batchBytes;
+    return this.next.bytes >= this.stage.batchBytes;
+  }
+
+  private get paceMs(): number {
+    const [least, most] = this.stage.paceMs;
+    return Math.min(Math.max(PACE_FACTOR * this.lastTookMs, least), most);
   }
 
   private async take(records: StoredRecord[]): Promise<void> {
@@ -102,15 +117,10 @@ class Consumer implements Service {
       return;
     }
 
-    const wasEmpty = this.queue.length === 0;
-    const before = this.queuedBytes;
-    for (const record of records) {
-      this.queue.push(record);
-      this.queuedBytes += sizeOf(record);
-    }
-    this.takenBytes += this.queuedBytes - before;
+    const wasEmpty = this.next.count === 0;
+    this.next.add(records, this.stage.pack?.(records) ?? (records as Item[]));
     if (wasEmpty || this.isFull) this.changed.notify();
-    if (!this.isFull) return this.rest();
+    if (!this.isFull) return;
 
     // Second by second, so that a pause shows while it lasts.
     for (let isOver = false; !isOver; ) {
@@ -120,44 +130,29 @@ class Consumer implements Service {
     }
   }
 
-  /**
-   * A fetch costs the same however little it brings. So after a small one, let more gather,
-   * for as long as the next batch must wait anyway.
-   */
-  private async rest(): Promise<void> {
-    const [least] = this.stage.paceMs;
-    const isBusy = this.takenBytes >= BUSY_BYTES;
-    if (performance.now() - this.restedAt < FETCH_MS) return;
-
-    this.takenBytes = 0;
-    if (!isBusy) await this.changed.until(() => this.isStopping, least);
-    this.restedAt = performance.now();
-  }
-
   private async dispatch(): Promise<void> {
-    const { overlap, paceMs } = this.stage;
-    const [least, most] = paceMs;
-    const canStart = (): boolean => this.queue.length > 0 && this.inHand < overlap;
+    const { overlap } = this.stage;
+    const canStart = (): boolean => this.next.count > 0 && this.inHand < overlap;
 
     while (true) {
       await this.changed.until(() => canStart() || this.isAborted);
+      // A fetch is taken one partition at a time, and the others need not wait for the next batch.
+      await yieldToOthers();
       if (this.isAborted) return;
       this.start();
-      const pace = Math.min(Math.max(PACE_FACTOR * this.lastTookMs, least), most);
-      await this.changed.until(() => this.isFull || this.isStopping, pace);
+      await this.changed.until(() => this.isFull || this.isStopping, this.paceMs);
     }
   }
 
   private start(): void {
-    const batch = this.queue;
-    this.queue = [];
-    this.queuedBytes = 0;
+    const batch = this.next;
+    this.next = new Batch();
     this.inHand++;
     this.changed.notify();
-    batchSizes.record(batch.length, { stage: this.stage.group });
+    batchSizes.record(batch.count, { stage: this.stage.group });
 
     const startedAt = performance.now();
-    const handle = (): Promise<void> => this.stage.handle(batch, this.aborter.signal);
+    const handle = (): Promise<void> => this.stage.handle(batch.items, this.aborter.signal);
     const handled = traceBatch(batch, this.stage.group, this.logger, handle).then(() => {
       this.lastTookMs = performance.now() - startedAt;
     });
@@ -167,13 +162,9 @@ class Consumer implements Service {
     });
   }
 
-  private finish(batch: StoredRecord[]): void {
-    batch.forEach(({ topic, partition, offset }, index) => {
-      const next = batch[index + 1];
-      if (next?.partition === partition && next.topic === topic) return;
-      this.uncommitted.set(`${topic}/${partition}`, { topic, partition, offset });
-    });
-    consumed({ stage: this.stage.group }).value += batch.length;
+  private finish({ ends, count }: Batch<Item>): void {
+    for (const [key, position] of ends) this.uncommitted.set(key, position);
+    consumed({ stage: this.stage.group }).value += count;
     this.inHand--;
     this.changed.notify();
   }

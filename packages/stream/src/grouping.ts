@@ -1,7 +1,5 @@
-import type { LogRecord } from './log.ts';
-
 /** Keeps the order within each topic. */
-export function groupByTopic<Record extends LogRecord>(
+export function groupByTopic<Record extends { topic: string }>(
   records: readonly Record[],
 ): Map<string, Record[]> {
   const groups = new Map<string, Record[]>();

@@ -36,6 +36,17 @@ export interface Progress {
   end: number;
 }
 
+/** The side of a subscription that gets the records. */
+export interface Reader {
+  /** The records are of one partition, in order. Nothing more is fetched until it resolves. */
+  take(records: StoredRecord[]): Promise<void>;
+  /**
+   * A fetch costs the same however little it brings. So after one that has left nothing behind,
+   * the log lets records gather for this long.
+   */
+  gatherMs?(): number;
+}
+
 export interface Subscription {
   /** Records that the group is done with everything up to and including these. */
   commit(positions: readonly Position[]): Promise<void>;
@@ -52,14 +63,10 @@ export interface Log {
   /** Resolves when the records are durable. After a rejection, any of them may have been stored. */
   append(records: readonly LogRecord[]): Promise<void>;
   /**
-   * Shares the topics with the other members of the group, from its last commit. Nothing more is
-   * fetched until `take` resolves. It waits out an outage by itself.
+   * Shares the topics with the other members of the group, from its last commit. It waits out an
+   * outage by itself.
    */
-  subscribe(
-    group: string,
-    topics: readonly string[],
-    take: (records: StoredRecord[]) => Promise<void>,
-  ): Subscription;
+  subscribe(group: string, topics: readonly string[], reader: Reader): Subscription;
   /** Reads a state topic or a journal from its start, in order, for this process alone. */
   follow(topic: string, apply: (record: StoredRecord) => void): Follower;
   /** How far the group is in each partition of the topics, by `topic/partition`. */

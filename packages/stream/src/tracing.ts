@@ -1,19 +1,18 @@
 import { continueTrace, isTracing, type Logger } from '@thalweg/runtime';
-import type { StoredRecord } from './log.ts';
+import type { Batch } from './batch.ts';
 
 /**
  * Runs a stage's work on a batch, with a span for each record of it that is traced. Such a record
  * then names that span as its parent, so what the stage makes of the record continues the trace.
  */
 export function traceBatch(
-  batch: readonly StoredRecord[],
+  { traced, count }: Batch<unknown>,
   group: string,
   logger: Logger,
   work: () => Promise<void>,
 ): Promise<void> {
   if (!isTracing()) return work();
 
-  const traced = batch.filter(({ trace }) => trace !== undefined);
   const steps = traced.flatMap((record) => {
     const step = continueTrace(record.trace as string, {
       name: `${group} ${record.topic}`,
@@ -24,7 +23,7 @@ export function traceBatch(
         'messaging.destination.name': record.topic,
         'messaging.destination.partition.id': String(record.partition),
         'messaging.kafka.offset': record.offset,
-        'messaging.batch.message_count': batch.length,
+        'messaging.batch.message_count': count,
       },
     });
     if (step) record.trace = step.traceparent;

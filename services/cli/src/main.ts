@@ -1,4 +1,4 @@
-import { Failure, messageOf, UsageError } from '@thalweg/runtime';
+import { Failure, governHeap, messageOf, UsageError } from '@thalweg/runtime';
 import { CommanderError } from 'commander';
 import { say } from './output.ts';
 import { createProgram } from './program.ts';
@@ -20,6 +20,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) =>
   error.code === 'EPIPE' ? process.exit() : exitWith(error),
 );
 
+governHeap();
 await createProgram().parseAsync().catch(exitWith);
 // A connection to a broker that is away may linger. All our work is done once the output has gone.
 process.stderr.write('', () => process.stdout.write('', () => process.exit()));

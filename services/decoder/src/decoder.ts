@@ -55,7 +55,7 @@ export function startDecoder(parts: DecoderParts): Service {
   const consumer = consume(log, logger, {
     group: 'decoder',
     topics: [...protocols.keys()],
-    paceMs: [5, 100],
+    paceMs: [50, 100],
     batchBytes: 1024 * 1024,
     overlap: 3,
     handle,

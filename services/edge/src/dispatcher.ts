@@ -70,9 +70,14 @@ export class Dispatcher implements Service {
     );
   }
 
-  listening(key: string, courier: Courier, from: Micros, until: Micros): void {
-    this.reaches.set(key, { courier, from, until });
+  /** Says whether the station is new to this courier, which must then `forget` it in the end. */
+  listening(key: string, courier: Courier, from: Micros, until: Micros): boolean {
+    const reach = this.reaches.get(key);
+    // Every frame comes here. A new object for each would live long enough to burden the collector.
+    if (reach?.courier === courier) [reach.from, reach.until] = [from, until];
+    else this.reaches.set(key, { courier, from, until });
     this.consider(key);
+    return reach?.courier !== courier;
   }
 
   forget(key: string, courier: Courier): void {
@@ -131,7 +136,8 @@ export class Dispatcher implements Service {
 
   private consider(key: string): void {
     const queue = this.queueOf(key);
-    const reach = queue.length > 0 && this.isReady ? this.reaches.get(key) : undefined;
+    if (queue.length === 0 || !this.isReady) return;
+    const reach = this.reaches.get(key);
     const time = now();
     if (!reach || time > reach.until) return;
     if (queue.some(({ id, state }) => state === 'sent' || this.claims.has(id))) return;

@@ -42,7 +42,7 @@ export interface OutboxParts {
 
 const MAX_WAITING_BYTES = 4 * 1024 * 1024;
 /** Under load, a batch every few milliseconds costs far less than one for each turn of the loop. */
-const PACE_MS = 8;
+const PACE_MS = 12;
 const RETRY_MS = 500;
 
 const spooled = counter(

@@ -232,8 +232,8 @@ export class Session implements Peer, Courier {
       this.core.dispatcher.forget(key, this);
       return;
     }
-    if (!this.stationKeys.includes(key)) this.stationKeys = [...this.stationKeys, key];
-    this.core.dispatcher.listening(key, this, from, until);
+    const isNew = this.core.dispatcher.listening(key, this, from, until);
+    if (isNew && !this.stationKeys.includes(key)) this.stationKeys = [...this.stationKeys, key];
   }
 
   settle(command: Command, outcome: Outcome): void {

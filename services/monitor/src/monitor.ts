@@ -64,12 +64,12 @@ export async function startMonitor(parts: MonitorParts): Promise<Service> {
 function watchEvents(context: Context, silence: Silence, backfill: Backfill): Service {
   const { settings, log, logger, watchlist, docket } = context;
 
-  async function handle(batch: StoredRecord[], signal: AbortSignal): Promise<void> {
+  function judge(records: StoredRecord[]): Finding[] {
     const oldest = now() - settings.maxAgeH * HOUR;
     const oldestAlarm = now() - settings.alarmHoldH * HOUR;
     const findings: Finding[][] = [];
 
-    for (const event of liveEvents(batch, logger)) {
+    for (const event of liveEvents(records, logger)) {
       if (event.received_at < oldest) continue;
       findings.push(docket.sift(judgeAlarms(event, docket.concernsAt, oldestAlarm)));
       if (watchlist.size === 0) continue;
@@ -80,16 +80,17 @@ function watchEvents(context: Context, silence: Silence, backfill: Backfill): Se
       }
       backfill.notice(event);
     }
-    await docket.file(findings.flat(), signal);
+    return findings.flat();
   }
 
   return consume(log, logger, {
     group: 'monitor',
     topics: EVENT_TOPICS,
-    paceMs: [20, 200],
+    paceMs: [100, 200],
     batchBytes: 4 * 1024 * 1024,
     overlap: 1,
-    handle,
+    pack: judge,
+    handle: (findings, signal) => docket.file(findings, signal),
   });
 }
 

@@ -38,7 +38,7 @@ export class RainWatch implements Service {
     this.consumer = consume(context.log, context.logger, {
       group: 'monitor-rain',
       topics: [TOPICS.hydro.name],
-      paceMs: [20, 200],
+      paceMs: [100, 200],
       batchBytes: 16 * 1024 * 1024,
       overlap: 1,
       handle: (batch, signal) => this.handle(batch, signal),

@@ -53,11 +53,19 @@ export async function collapseCopies(store: Store, bodies: Buffer[]): Promise<Bu
   });
 }
 
+export function mayHaveCopies(body: Buffer): boolean {
+  return FINDERS.has(protocolOf(body));
+}
+
+/** Neighbouring events are mostly of one protocol. */
+let lastProtocol = '';
+
 function protocolOf(body: Buffer): string {
   const cursor = new AvroCursor(body);
   cursor.skip(cursor.long());
   cursor.long();
-  return cursor.string();
+  lastProtocol = cursor.stringLike(lastProtocol);
+  return lastProtocol;
 }
 
 async function file(store: Store, hearings: OpenHearing[]): Promise<void> {

@@ -9,32 +9,71 @@ import {
   readRecord,
   type StoredRecord,
   TOPICS,
+  UnreadableRecord,
   wireValueOf,
 } from '@thalweg/stream';
-import { collapseCopies } from './copies.ts';
+import { collapseCopies, mayHaveCopies } from './copies.ts';
+import { type Checked, Parcel } from './parcel.ts';
 
 export interface Loader<Row = unknown> {
+  /** Puts in a parcel those records of one partition that need nothing but their table. */
+  pack?(records: StoredRecord[]): Cargo[];
   /** Throws `UnreadableRecord`. */
   rowOf(record: StoredRecord): Row;
-  insert(store: Store, rows: Row[]): Promise<void>;
+  /** The parcels are those of its own `pack`. */
+  insert(store: Store, rows: Row[], parcels: Parcel[]): Promise<void>;
 }
 
+export type Cargo = StoredRecord | Parcel;
+
 /** The sink decodes nothing: it wraps the values as they are in an Avro container. */
-function avroLoader(schema: SchemaName, target: string): Loader<Buffer> {
+function avroLoader(
+  schema: SchemaName,
+  target: string,
+  isPlain: (body: Buffer) => boolean = () => true,
+): Required<Loader<Buffer>> {
   const codec = codecOf(schema);
   const container = new Container(codec.version.text);
+  const rowOf = (record: StoredRecord): Buffer => codec.bodyOf(wireValueOf(record));
+
+  function plainBodyOf(record: StoredRecord): Buffer | undefined {
+    try {
+      const body = rowOf(record);
+      return isPlain(body) ? body : undefined;
+    } catch (error) {
+      if (error instanceof UnreadableRecord) return undefined;
+      throw error;
+    }
+  }
+
   return {
-    rowOf: (record) => codec.bodyOf(wireValueOf(record)),
-    insert: (store, bodies) => store.insert(target, 'Avro', container.file(bodies)),
+    rowOf,
+    pack(records) {
+      const plain: Checked[] = [];
+      const others: StoredRecord[] = [];
+      for (const record of records) {
+        const body = plainBodyOf(record);
+        if (body) plain.push({ record, body });
+        else others.push(record);
+      }
+      return plain.length > 0 ? [new Parcel(plain, container, codec.header), ...others] : others;
+    },
+    insert(store, bodies, parcels) {
+      const blocks = parcels.map(({ block }) => block);
+      if (bodies.length > 0) blocks.push(Buffer.concat(container.block(bodies)));
+      return store.insert(target, 'Avro', [container.header, ...blocks]);
+    },
   };
 }
 
 function eventLoader(schema: 'HydroEvent' | 'MeterEvent', kind: 'hydro' | 'meter'): Loader<Buffer> {
-  const { rowOf, insert } = avroLoader(schema, `${kind}_inbox`);
+  const isPlain = (body: Buffer): boolean => !isReplayed(body) && !mayHaveCopies(body);
+  const { pack, rowOf, insert } = avroLoader(schema, `${kind}_inbox`, isPlain);
   return {
+    pack,
     rowOf,
-    async insert(store, bodies) {
-      await insert(store, kind === 'hydro' ? await collapseCopies(store, bodies) : bodies);
+    async insert(store, bodies, parcels) {
+      await insert(store, kind === 'hydro' ? await collapseCopies(store, bodies) : bodies, parcels);
       const replayed = bodies.filter(isReplayed).map(headOf);
       if (replayed.length > 0) await retract(store, `${kind}_claims`, replayed);
     },
@@ -98,7 +137,7 @@ function alerts(): Loader<Buffer | undefined> {
     },
     async insert(store, rows) {
       const bodies = rows.filter((row) => row !== undefined);
-      if (bodies.length > 0) await insert(store, bodies);
+      if (bodies.length > 0) await insert(store, bodies, []);
     },
   };
 }

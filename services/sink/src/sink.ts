@@ -1,14 +1,5 @@
 import type { CommandJournal } from '@thalweg/commands';
-import {
-  counter,
-  histogram,
-  type Logger,
-  messageOf,
-  now,
-  retry,
-  type Service,
-} from '@thalweg/runtime';
-import { type SchemaName, SECOND } from '@thalweg/schemas';
+import { counter, histogram, type Logger, messageOf, retry, type Service } from '@thalweg/runtime';
 import { type Store, StoreError } from '@thalweg/store';
 import {
   consume,
@@ -19,10 +10,10 @@ import {
   type StoredRecord,
   TOPICS,
   type Topic,
-  UnreadableRecord,
 } from '@thalweg/stream';
 import { storeCommandStates } from './command-states.ts';
-import { headOf, type Loader, loaderOf } from './loaders.ts';
+import { type Cargo, type Loader, loaderOf } from './loaders.ts';
+import { Shipment } from './shipment.ts';
 
 export interface SinkParts {
   log: Log;
@@ -31,11 +22,6 @@ export interface SinkParts {
   store: Store;
   journal: CommandJournal;
   logger: Logger;
-}
-
-interface Item {
-  record: StoredRecord;
-  row: unknown;
 }
 
 const stored = counter('records_stored', 'Records that the sink has inserted, by schema.');
@@ -51,53 +37,47 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
   const loaders = new Map(topics.map(({ schema }) => [schema, loaderOf(schema)]));
   const obstacles = new Map<Loader, string>();
 
-  async function handle(batch: StoredRecord[], signal: AbortSignal): Promise<void> {
+  function pack(records: StoredRecord[]): Cargo[] {
+    const schema = schemas.get(records[0]?.topic ?? '');
+    return (schema && loaders.get(schema)?.pack?.(records)) ?? records;
+  }
+
+  async function handle(batch: Cargo[], signal: AbortSignal): Promise<void> {
     const letters: LogRecord[] = [];
     const refuse = (record: StoredRecord, code: string, error: unknown): void => {
       letters.push(poisonLetterOf(record, 'sink', code, error));
     };
 
-    /** Halves a batch that ClickHouse refuses until the rows at fault stand alone. */
-    async function load(loader: Loader, items: Item[]): Promise<void> {
+    /** Halves a shipment that ClickHouse refuses until the rows at fault stand alone. */
+    async function load(shipment: Shipment): Promise<void> {
+      const { loader, items, parcels } = shipment;
       const rows = items.map(({ row }) => row);
       const refusal = await retry('write to ClickHouse', { logger, signal }, () =>
-        loader.insert(store, rows).catch((error) => {
+        loader.insert(store, rows, parcels).catch((error) => {
           obstacles.set(loader, messageOf(error));
-          return refusalOf(error, items);
+          return refusalOf(error, shipment);
         }),
       );
       obstacles.delete(loader);
       if (!refusal) return;
 
       // The letter gives only the name of the error, whose text may quote a secret.
-      const half = items.length >> 1;
-      if (half === 0)
-        return refuse(
-          (items[0] as Item).record,
-          'store.refused',
-          `ClickHouse refused it: ${refusal.type}`,
-        );
-      await load(loader, items.slice(0, half));
-      await load(loader, items.slice(half));
+      const { only } = shipment;
+      if (only) refuse(only, 'store.refused', `ClickHouse refused it: ${refusal.type}`);
+      else for (const half of shipment.halves()) await load(half);
     }
 
-    const bySchema = new Map<SchemaName, Item[]>();
-    for (const record of batch) {
-      const schema = schemas.get(record.topic) as SchemaName;
-      try {
-        const row = (loaders.get(schema) as Loader).rowOf(record);
-        if (!bySchema.has(schema)) bySchema.set(schema, []);
-        bySchema.get(schema)?.push({ record, row });
-      } catch (error) {
-        if (!(error instanceof UnreadableRecord)) throw error;
-        refuse(record, 'record.unreadable', error);
-      }
-    }
+    const loads = [...loaders].map(async ([schema, loader]) => {
+      const cargo = batch.filter(({ topic }) => schemas.get(topic) === schema);
+      const shipment = Shipment.of(loader, cargo, (record, error) =>
+        refuse(record, 'record.unreadable', error),
+      );
+      if (shipment.count === 0) return;
 
-    const loads = [...bySchema].map(async ([schema, items]) => {
-      await load(loaders.get(schema) as Loader, items);
-      stored({ schema }).value += items.length;
-      if (schema.endsWith('Event')) noteFreshness(items);
+      await load(shipment);
+      stored({ schema }).value += shipment.count;
+      const ageS = schema.endsWith('Event') ? shipment.ageS : undefined;
+      if (ageS !== undefined) freshness.record(ageS);
     });
     await Promise.all(loads);
     await deliver(log, letters, { stage: 'sink', logger, signal });
@@ -113,6 +93,7 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
       batchBytes: 16 * 1024 * 1024,
       // A replayed event must find what came before it in the table.
       overlap: 1,
+      pack,
       handle,
     }),
   ];
@@ -125,22 +106,12 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
 }
 
 /** Returns an error that is about the rows, and throws one that may pass. */
-function refusalOf(error: unknown, items: Item[]): StoreError {
+function refusalOf(error: unknown, { only }: Shipment): StoreError {
   if (!(error instanceof StoreError && error.isAboutData)) throw error;
 
   // If even our own letter about a refusal is refused, the fault is the table's, not the row's.
-  const { topic, value } = (items[0] as Item).record;
-  const isOurLetter = topic === TOPICS.deadLetters.name && value?.includes('store.refused');
-  if (items.length === 1 && isOurLetter) throw error;
+  const isOurLetter =
+    only?.topic === TOPICS.deadLetters.name && only.value?.includes('store.refused');
+  if (isOurLetter) throw error;
   return error;
-}
-
-/** The oldest event of a batch is the first from one of its partitions. */
-function noteFreshness(items: Item[]): void {
-  const firsts = items.filter(
-    (one, at) => one.record.partition !== items[at - 1]?.record.partition,
-  );
-  const heads = firsts.map(({ row }) => headOf(row as Buffer)).filter((one) => one.revision === 0);
-  const oldest = heads.reduce((time, head) => Math.min(time, head.received_at), now());
-  if (heads.length > 0) freshness.record((now() - oldest) / SECOND);
 }

@@ -64,6 +64,21 @@ export interface Carrier {
   nameFields(frame: Frame): void;
 }
 
+/** Apart from the frame, so that keeping it keeps none of the frame's bytes. */
+export function addressOf({ carrier, encoding, centre, station, password }: Frame): Address {
+  return { carrier, encoding, centre, station, password };
+}
+
+export function isFrom(address: Address, frame: Frame): boolean {
+  return (
+    address.carrier === frame.carrier &&
+    address.encoding === frame.encoding &&
+    address.centre === frame.centre &&
+    address.station === frame.station &&
+    address.password === frame.password
+  );
+}
+
 export function bodyOf(frame: Frame): Buffer {
   return frame.bytes.subarray(frame.bodyStart, frame.bodyEnd);
 }

@@ -137,33 +137,36 @@ export class Framing implements Carrier {
   }
 
   build(fields: FrameFields, body: Buffer): Buffer {
-    const { encoding, isUplink, station, packet } = fields;
-    const onWire = (digits: string): Buffer =>
-      Buffer.from(digits, encoding === 'hex' ? 'hex' : 'latin1');
+    const { isUplink, station, packet } = fields;
+    const layout = fields.encoding === 'hex' ? HEX : ASCII;
+    const { mark, width, header, trailer } = layout;
 
-    const counter = onWire(packet ? hexOf(packet.total, 3) + hexOf(packet.index, 3) : '');
-    const length = counter.length + body.length;
+    const length = (packet ? 3 * width : 0) + body.length;
     if (length > MAX_BODY_BYTES) {
       const reason = `expected at most ${MAX_BODY_BYTES} bytes, found ${length}`;
       throw new Fault(`${this.protocol}.too_long`, reason);
     }
 
-    const centre = hexOf(fields.centre, 2);
-    const header =
-      (isUplink ? centre + station : station + centre) +
-      hexOf(fields.password, 4) +
-      hexOf(fields.function, 2) +
-      hexOf(isUplink ? length : length | DOWNLINK, 4);
+    const bytes = Buffer.allocUnsafe(header + length + trailer);
+    const put = (at: number, size: number, value: number): void => {
+      if (layout === HEX) bytes.writeUIntBE(value, at, size);
+      else bytes.write(hexOf(value, 2 * size), at, 'latin1');
+    };
 
-    const checked = Buffer.concat([
-      encoding === 'hex' ? Buffer.of(0x7e, 0x7e) : Buffer.of(Control.SOH),
-      onWire(header),
-      Buffer.of(packet ? Control.SYN : Control.STX),
-      counter,
-      body,
-      Buffer.of(fields.end),
-    ]);
-    return Buffer.concat([checked, onWire(hexOf(this.crc(checked, 0, checked.length), 4))]);
+    bytes[0] = bytes[mark - 1] = layout === HEX ? 0x7e : Control.SOH;
+    put(placeOf(isUplink ? 0 : 5, layout), 1, fields.centre);
+    put(placeOf(isUplink ? 1 : 0, layout), 5, Number.parseInt(station, 16));
+    put(placeOf(FIELD.password, layout), 2, fields.password);
+    put(placeOf(FIELD.function, layout), 1, fields.function);
+    put(placeOf(FIELD.length, layout), 2, isUplink ? length : length | DOWNLINK);
+    bytes[header - 1] = packet ? Control.SYN : Control.STX;
+    if (packet) put(header, 3, packet.total * 0x1000 + packet.index);
+
+    const endMarkAt = header + length;
+    bytes.set(body, endMarkAt - body.length);
+    bytes[endMarkAt] = fields.end;
+    put(endMarkAt + 1, 2, this.crc(bytes, 0, endMarkAt + 1));
+    return bytes;
   }
 
   /** The password, and the CRC, from which 16 bits of password follow at once. */

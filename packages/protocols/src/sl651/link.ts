@@ -13,7 +13,15 @@ import type { Command, Link, Peer, StationProfile } from '../protocol.ts';
 import { messageOf } from './assembly.ts';
 import { confirm, readHead, wouldCommand } from './confirmation.ts';
 import type { Dialect, Sender } from './dialect.ts';
-import { type Address, type Carrier, Control, type Frame, type Packet } from './frame.ts';
+import {
+  type Address,
+  addressOf,
+  type Carrier,
+  Control,
+  type Frame,
+  isFrom,
+  type Packet,
+} from './frame.ts';
 import { Func } from './functions.ts';
 import { checkPassword } from './password.ts';
 import { Queries } from './queries.ts';
@@ -233,15 +241,17 @@ export class Sl651Link<Settings extends LinkSettings> implements Link {
   }
 
   private noteListening(frame: Frame, { dialect }: Sender, from: Micros, now: Micros): void {
-    const { carrier, encoding, centre, station, password, function: func } = frame;
-    const before = this.heard.get(station);
-    if (!before && this.heard.size >= MAX_STATIONS) return;
+    const { carrier, station, function: func } = frame;
+    let heard = this.heard.get(station);
+    if (!heard) {
+      if (this.heard.size >= MAX_STATIONS) return;
+      heard = { address: addressOf(frame), foreignFunction: undefined, hasLoggedIn: false };
+      this.heard.set(station, heard);
+    }
 
-    this.heard.set(station, {
-      address: { carrier, encoding, centre, station, password },
-      foreignFunction: dialect.uplinks.has(func) ? before?.foreignFunction : func,
-      hasLoggedIn: func === dialect.login || (before?.hasLoggedIn ?? false),
-    });
+    if (!isFrom(heard.address, frame)) heard.address = addressOf(frame);
+    if (!dialect.uplinks.has(func)) heard.foreignFunction = func;
+    if (func === dialect.login) heard.hasLoggedIn = true;
     if (carrier.takesCommands) this.peer.listening(station, from, now + ONLINE);
   }
 }

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { mkdir, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Parameters, parseJsonLines, SETTINGS, type Store } from '../store.ts';
+import { type Data, type Parameters, parseJsonLines, SETTINGS, type Store } from '../store.ts';
 import { Engine, Lane, quoted, run } from './engine.ts';
 import { restrict } from './read-only.ts';
 
@@ -18,7 +18,7 @@ export interface Exchange {
   settings: Readonly<Record<string, string | number>>;
   isReadOnly: boolean;
   /** What follows `INSERT … FORMAT name`. */
-  data?: Buffer;
+  data?: Data;
 }
 
 /** The ClickHouse engine in this process, on a folder that the caller has locked. */
@@ -72,7 +72,7 @@ export class EmbeddedStore implements Store {
     await this.writers.use((session) => run(session, sql, undefined, parameters));
   }
 
-  async insert(target: string, format: string, data: Buffer): Promise<void> {
+  async insert(target: string, format: string, data: Data): Promise<void> {
     await this.withFile(data, (file) =>
       this.execute(`INSERT INTO ${target} FROM INFILE ${file} FORMAT ${format}`),
     );
@@ -116,15 +116,28 @@ export class EmbeddedStore implements Store {
 
   /** `use` gets the file as an SQL literal. */
   private async withFile<Result>(
-    data: Buffer,
+    data: Data,
     use: (file: string) => Promise<Result>,
   ): Promise<Result> {
     const file = await this.scratchFile();
     try {
-      await writeFile(file, data);
+      await writePieces(file, [data].flat());
       return await use(quoted(file));
     } finally {
       await rm(file, { force: true });
     }
+  }
+}
+
+/** `writeFile` would take a turn of the thread pool for each piece. */
+async function writePieces(path: string, pieces: Buffer[]): Promise<void> {
+  const file = await open(path, 'w');
+  try {
+    const { bytesWritten } = await file.writev(pieces);
+    // A disk that fills up on the way gives no error, and the rows so far might parse.
+    const size = pieces.reduce((sum, { length }) => sum + length, 0);
+    if (bytesWritten < size) throw new Error(`the disk took ${bytesWritten} of ${size} bytes`);
+  } finally {
+    await file.close();
   }
 }

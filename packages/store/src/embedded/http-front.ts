@@ -58,7 +58,7 @@ async function serve(
   const header = (name: string): string | undefined => request.headers[name] as string | undefined;
 
   const exchange: Exchange = {
-    sql: hasData ? query : `${query}\n${body}`,
+    sql: hasData ? query : `${query}\n${Buffer.concat(body)}`,
     data: hasData ? body : undefined,
     format: given.get('default_format') ?? header('x-clickhouse-format') ?? 'TabSeparated',
     database: given.get('database') ?? header('x-clickhouse-database') ?? store.database,
@@ -84,7 +84,7 @@ function settingsOf(given: URLSearchParams): Record<string, string> {
   );
 }
 
-async function bodyOf(request: IncomingMessage, limit: number): Promise<Buffer> {
+async function bodyOf(request: IncomingMessage, limit: number): Promise<Buffer[]> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
@@ -95,9 +95,8 @@ async function bodyOf(request: IncomingMessage, limit: number): Promise<Buffer> 
     }
     chunks.push(chunk);
   }
-  const body = Buffer.concat(chunks);
   const isZipped = request.headers['content-encoding'] === 'gzip';
-  return isZipped ? gunzipSync(body, { maxOutputLength: limit }) : body;
+  return isZipped ? [gunzipSync(Buffer.concat(chunks), { maxOutputLength: limit })] : chunks;
 }
 
 const STATUSES: Readonly<Record<string, number>> = {

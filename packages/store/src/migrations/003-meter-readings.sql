@@ -3,27 +3,27 @@ CREATE TABLE IF NOT EXISTS meter_claims (
   network LowCardinality(String) COMMENT 'The network of the station.',
   station LowCardinality(String) COMMENT 'Its wire address, as text.',
   quantity LowCardinality(String) COMMENT 'Name in the catalogue of quantities, or unmapped.',
-  channel LowCardinality(String)
+  channel String
     COMMENT 'Tells apart sensors of one quantity. Empty for the only or main one.',
   interval_s Float64
-    COMMENT 'Length of the interval that the value covers. 0 for instants and counters.' CODEC(ZSTD(1)),
+    COMMENT 'Length of the interval that the value covers. 0 for instants and counters.',
   time DateTime64(6, 'UTC')
-    COMMENT 'When it was observed, in UTC. An interval is stamped at its end.' CODEC(Delta, ZSTD(1)),
+    COMMENT 'When it was observed, in UTC. An interval is stamped at its end.' CODEC(Delta, LZ4),
   purpose Enum8('live' = 0, 'test' = 1, 'maintenance' = 2)
     COMMENT 'Only live data describes the world.',
   code LowCardinality(String) COMMENT 'The identifier that the protocol uses.',
   received_at DateTime64(6, 'UTC')
-    COMMENT 'Arrival time of its message. With the sender, it finds the row in raw_messages.' CODEC(Delta, ZSTD(1)),
+    COMMENT 'Arrival time of its message. With the sender, it finds the row in raw_messages.' CODEC(Delta, LZ4),
   value Nullable(Decimal(38, 9)) COMMENT 'The reading. NULL where it is missing.' CODEC(ZSTD(1)),
   unit LowCardinality(String) COMMENT 'UCUM code.',
-  flags Array(LowCardinality(String))
+  flags Array(String)
     COMMENT 'Names of what is special or doubtful about it.' CODEC(ZSTD(1)),
   sent_s Int64
-    COMMENT 'Send time by the clock of the device, in Unix seconds. 0 where there is none.' CODEC(Delta, ZSTD(1)),
-  relayed_by LowCardinality(String)
+    COMMENT 'Send time by the clock of the device, in Unix seconds. 0 where there is none.' CODEC(Delta, LZ4),
+  relayed_by String
     COMMENT 'network/station of the sender, where that is another station. Otherwise empty.',
   version UInt64
-    COMMENT '4 times the revision, plus 2 unless retracted, plus 1 if it has a value.' CODEC(ZSTD(1)),
+    COMMENT '4 times the revision, plus 2 unless retracted, plus 1 if it has a value.',
   is_retracted Bool COMMENT 'Whether a replay has taken it back.',
   INDEX relays relayed_by TYPE minmax
 ) ENGINE = ReplacingMergeTree(version)
@@ -57,7 +57,7 @@ FROM (
     toLowCardinality(event.station) AS station,
     '' AS relayed_by,
     toLowCardinality(part.quantity) AS quantity,
-    toLowCardinality(part.channel) AS channel,
+    part.channel AS channel,
     toLowCardinality(part.code) AS code,
     toLowCardinality(part.unit) AS unit,
     part.interval_us / 1e6 AS interval_s,

@@ -4,7 +4,7 @@ CREATE TABLE IF NOT EXISTS latest_claims (
   station String COMMENT 'Its wire address, as text.',
   is_meter Bool COMMENT 'Whether the series is in meter_readings rather than in observations.',
   quantity LowCardinality(String) COMMENT 'Name in the catalogue of quantities, or unmapped.',
-  channel LowCardinality(String)
+  channel String
     COMMENT 'Tells apart sensors of one quantity. Empty for the only or main one.',
   interval_s Float64
     COMMENT 'Length of the interval that the value covers. 0 for instants and counters.',
@@ -15,13 +15,13 @@ CREATE TABLE IF NOT EXISTS latest_claims (
   exact_value Nullable(Decimal(38, 9))
     COMMENT 'The value of a meter, exactly. NULL for other series.',
   unit LowCardinality(String) COMMENT 'UCUM code.',
-  flags Array(LowCardinality(String)) COMMENT 'Names of what is special or doubtful about it.',
+  flags Array(String) COMMENT 'Names of what is special or doubtful about it.',
   sent_s Int64
     COMMENT 'Send time by the clock of the device, in Unix seconds. 0 where there is none.',
   received_at DateTime64(6, 'UTC')
     COMMENT 'Arrival time of its message. With the sender, it finds the row in raw_messages.',
   revision Int64 COMMENT 'Of the event that brought it.',
-  unmapped_code LowCardinality(String) MATERIALIZED if(quantity = 'unmapped', code, '')
+  unmapped_code String MATERIALIZED if(quantity = 'unmapped', code, '')
     COMMENT 'Keeps the identifiers that we do not know apart.',
   -- From the highest bit down: a value, a believable clock, the time, the send time, the value.
   rank UInt128 MATERIALIZED

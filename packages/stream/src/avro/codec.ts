@@ -42,9 +42,11 @@ const TUNED: { [Name in SchemaName]?: Tuned<Records[Name]> } = {
 /** Turns one kind of record into wire format and back. It reads every released version. */
 export class Codec<Value> {
   readonly version: SchemaVersion;
+  /** What stands before the Avro in each value. */
+  readonly header = Buffer.alloc(HEADER_BYTES);
   private readonly type: Type;
   private readonly check: Check;
-  private readonly header: Phrase;
+  private readonly opening: Phrase;
   private readonly out = new SlabWriter();
   private readonly older = new Map<number, (value: Buffer) => Value>();
 
@@ -56,10 +58,9 @@ export class Codec<Value> {
     this.type = typeOf(this.version.text);
     this.check = checkOf(this.type);
 
-    const header = Buffer.alloc(HEADER_BYTES);
-    header.writeUInt32BE(this.version.id, 1);
-    this.out.encoded(header);
-    this.header = this.out.phraseFrom(0);
+    this.header.writeUInt32BE(this.version.id, 1);
+    this.out.encoded(this.header);
+    this.opening = this.out.phraseFrom(0);
 
     for (const { id, text } of SCHEMA_VERSIONS.filter((other) => other.name === name)) {
       if (id !== this.version.id) this.older.set(id, this.readerOf(typeOf(text)));
@@ -69,7 +70,7 @@ export class Codec<Value> {
   encode(value: Value): Buffer {
     const { out, tuned } = this;
     out.begin();
-    out.phrase(this.header);
+    out.phrase(this.opening);
     if (tuned.write) tuned.write(out, value);
     else out.encoded(this.type.toBuffer(value));
     return out.finish();

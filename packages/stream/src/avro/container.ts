@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { AvroCursor } from './cursor.ts';
 import { SlabWriter } from './slab.ts';
 
 /** Avro's object container file, made from records that are encoded already. */
@@ -22,6 +23,13 @@ export class Container {
     this.out.long(bodies.length);
     this.out.long(bodies.reduce((size, body) => size + body.length, 0));
     return [this.out.finish(), ...bodies, this.sync];
+  }
+
+  /** The bodies of a block, end to end. */
+  contentOf(block: Buffer): Buffer {
+    const cursor = new AvroCursor(block);
+    cursor.long();
+    return cursor.buffer();
   }
 
   file(bodies: readonly Buffer[]): Buffer {

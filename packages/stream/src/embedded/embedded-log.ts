@@ -10,6 +10,7 @@ import type {
   LogRecord,
   Position,
   Progress,
+  Reader,
   StoredRecord,
   Subscription,
 } from '../log.ts';
@@ -75,11 +76,7 @@ export class EmbeddedLog implements Log {
     this.changed.notify();
   }
 
-  subscribe(
-    group: string,
-    topics: readonly string[],
-    take: (records: StoredRecord[]) => Promise<void>,
-  ): Subscription {
+  subscribe(group: string, topics: readonly string[], reader: Reader): Subscription {
     const positions = new Map(topics.map((topic) => [topic, this.committed(group, topic)]));
     const save = async (nexts: [string, number][]): Promise<void> => {
       await this.write(() => {
@@ -92,7 +89,7 @@ export class EmbeddedLog implements Log {
     this.present.add(group);
     // From now on the log keeps what this group has not read. A commit does the same, later.
     save([...positions]).catch(() => {});
-    const stop = this.read(positions, take);
+    const stop = this.read(positions, reader);
 
     return {
       commit: (done: readonly Position[]) =>
@@ -103,8 +100,10 @@ export class EmbeddedLog implements Log {
 
   follow(topic: string, apply: (record: StoredRecord) => void): Follower {
     const positions = new Map([[topic, 0]]);
-    const stop = this.read(positions, async (records) => {
-      for (const record of records) apply(record);
+    const stop = this.read(positions, {
+      async take(records) {
+        for (const record of records) apply(record);
+      },
     });
 
     const catchUp = async (): Promise<void> => {
@@ -174,10 +173,7 @@ export class EmbeddedLog implements Log {
   }
 
   /** Reads the topics in turn, so that none starves. Returns the function that stops it. */
-  private read(
-    positions: Map<string, number>,
-    take: (records: StoredRecord[]) => Promise<void>,
-  ): () => Promise<void> {
+  private read(positions: Map<string, number>, reader: Reader): () => Promise<void> {
     let isStopped = false;
     const behind = (): [string, number][] =>
       [...positions].filter(([topic, offset]) => offset < this.shelf(topic).durableEnd);
@@ -186,13 +182,17 @@ export class EmbeddedLog implements Log {
       while (!isStopped) {
         await this.changed.until(() => isStopped || behind().length > 0);
         await yieldToOthers();
+        let hasLeftSome = false;
         for (const [topic, offset] of behind()) {
           if (isStopped) return;
-          const { records, next } = this.shelf(topic).read(offset, READ_BYTES);
-          await take(records);
+          const shelf = this.shelf(topic);
+          const { records, next } = shelf.read(offset, READ_BYTES);
+          hasLeftSome ||= next < shelf.durableEnd;
+          await reader.take(records);
           positions.set(topic, next);
           this.changed.notify();
         }
+        if (!hasLeftSome) await this.changed.until(() => isStopped, reader.gatherMs?.() ?? 0);
       }
     };
 

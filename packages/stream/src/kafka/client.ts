@@ -5,7 +5,12 @@ import { fetchInBundles } from './fetch-request.ts';
 import { library, stopIdleWakeUps } from './kafkajs.ts';
 import type { KafkaSettings } from './settings.ts';
 
-export function createClient(settings: KafkaSettings, logger: Logger): Kafka {
+/** For `gatherMs`, see `Reader`. */
+export function createClient(
+  settings: KafkaSettings,
+  logger: Logger,
+  gatherMs = (): number => 0,
+): Kafka {
   stopIdleWakeUps();
 
   const client = new (library().Kafka)({
@@ -22,7 +27,7 @@ export function createClient(settings: KafkaSettings, logger: Logger): Kafka {
       ({ log }) =>
         logger.debug({ error: log.error, broker: log.broker }, `kafkajs: ${log.message}`),
   });
-  fetchInBundles(client, settings.topicPrefix);
+  fetchInBundles(client, settings.topicPrefix, gatherMs);
   return client;
 }
 

@@ -1,4 +1,4 @@
-import { Failure } from '@thalweg/runtime';
+import { Failure, sleep } from '@thalweg/runtime';
 import type { Broker, Cluster, Kafka } from 'kafkajs';
 import { type Fetched, readBatches } from './batch-reader.ts';
 import { type ClusterFactory, clusterFactoryOf, exchangeWith, inside } from './kafkajs.ts';
@@ -6,6 +6,19 @@ import { type ClusterFactory, clusterFactoryOf, exchangeWith, inside } from './k
 /** What kafkajs takes for the one message of a partition: all that came, under its last offset. */
 export interface Bundle extends Fetched {
   offset: string;
+}
+
+interface PartitionNews {
+  partition: number;
+  errorCode: number;
+  highWatermark: string;
+  messages: Bundle[];
+}
+
+interface Answer {
+  clientSideThrottleTime: number;
+  errorCode: number;
+  responses: { topicName: string; partitions: PartitionNews[] }[];
 }
 
 type FetchOptions = Parameters<Broker['fetch']>[0];
@@ -25,23 +38,41 @@ interface Decoder {
 const VERSION = 11;
 
 /** Makes every fetch of the client give a `Bundle`, so that kafkajs works per fetch, not per record. */
-export function fetchInBundles(client: Kafka, prefix: string): void {
+export function fetchInBundles(client: Kafka, prefix: string, gatherMs: () => number): void {
+  const dueAt = new WeakMap<Broker, number>();
   const method = clusterFactoryOf(client);
   const create = Reflect.get(client, method) as ClusterFactory;
+
+  async function fetchWhenDue(broker: Broker, options: FetchOptions): Promise<Answer> {
+    const waitMs = (dueAt.get(broker) ?? 0) - performance.now();
+    if (waitMs > 0) await sleep(waitMs);
+
+    const answer = await fetch(broker, options, prefix);
+    if (hasEmptied(answer)) dueAt.set(broker, performance.now() + gatherMs());
+    return answer;
+  }
 
   Reflect.set(client, method, (options: object): Cluster => {
     const cluster = create(options);
     const findBroker = cluster.findBroker.bind(cluster);
     cluster.findBroker = async (node) => {
       const broker = await findBroker(node);
-      broker.fetch = (fetching) => fetch(broker, fetching, prefix);
+      broker.fetch = (fetching) => fetchWhenDue(broker, fetching);
       return broker;
     };
     return cluster;
   });
 }
 
-function fetch(broker: Broker, options: FetchOptions, prefix: string): Promise<unknown> {
+/** Whether it brought something, and all there was. */
+function hasEmptied({ responses }: Answer): boolean {
+  const news = responses.flatMap(({ partitions }) => partitions);
+  const isAtEnd = ({ messages, highWatermark }: PartitionNews): boolean =>
+    (messages[0]?.next ?? 0) >= Number(highWatermark);
+  return news.length > 0 && news.every(isAtEnd);
+}
+
+function fetch(broker: Broker, options: FetchOptions, prefix: string): Promise<Answer> {
   // A broker fills its answer from the first partition on, so each must be first some time.
   const topics = rotated(options.topics).map((one) => ({
     ...one,
@@ -49,7 +80,7 @@ function fetch(broker: Broker, options: FetchOptions, prefix: string): Promise<u
   }));
   const fields = { minBytes: 1, maxBytes: 2 * 1024 * 1024, rackId: '', ...options, topics };
 
-  return exchangeWith(broker, 'Fetch', fields, ({ request, response }) => {
+  return exchangeWith<Answer>(broker, 'Fetch', fields, ({ request, response }) => {
     if (request.apiVersion !== VERSION) throw new Failure('Kafka must be of version 2.3 or later');
     return {
       request,
@@ -63,10 +94,10 @@ function rotated<Item>(items: readonly Item[]): Item[] {
   return [...items.slice(start), ...items.slice(0, start)];
 }
 
-function decode(bytes: Buffer, wanted: Wanted, prefix: string): object {
+function decode(bytes: Buffer, wanted: Wanted, prefix: string): Answer {
   const decoder = new (inside('protocol/decoder') as new (bytes: Buffer) => Decoder)(bytes);
 
-  function readPartition(topic: string): object[] {
+  function readPartition(topic: string): PartitionNews[] {
     const [partition, errorCode] = [decoder.readInt32(), decoder.readInt16()];
     const highWatermark = decoder.readInt64().toString();
     // The last stable and the first offset, aborted transactions, and the preferred replica.

@@ -1,6 +1,7 @@
 import { Failure, retry, Signal, within } from '@thalweg/runtime';
 import type { Cluster } from 'kafkajs';
 import type { Follower, StoredRecord } from '../log.ts';
+import { createClient } from './client.ts';
 import type { Bundle } from './fetch-request.ts';
 import { createCluster } from './kafkajs.ts';
 import type { Session } from './session.ts';
@@ -23,7 +24,7 @@ export class PartitionFollower implements Follower {
     topic: string,
     private readonly apply: (record: StoredRecord) => void,
   ) {
-    this.cluster = createCluster(session.client);
+    this.cluster = createCluster(createClient(session.settings, session.logger));
     this.name = session.settings.topicPrefix + topic;
     this.run().catch((error) => {
       if (!this.aborter.signal.aborted) throw error;

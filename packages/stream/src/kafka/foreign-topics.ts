@@ -1,7 +1,6 @@
 import type { Logger } from '@thalweg/runtime';
 import type { z } from 'zod';
 import type { StoredRecord, Subscription } from '../log.ts';
-import { createClient } from './client.ts';
 import type { Session } from './session.ts';
 import { kafkaSettings } from './settings.ts';
 import { GroupMember } from './subscription.ts';
@@ -31,11 +30,10 @@ export function readForeignTopics(
 ): Subscription {
   const settings = { ...kafkaSettings.parse({ topicPrefix: '' }), ...given };
   const session: Session = {
-    client: createClient(settings, logger),
     settings,
     logger,
     prepare: async () => {},
     translate: async () => {},
   };
-  return new GroupMember(session, group, topics, take);
+  return new GroupMember(session, group, topics, { take });
 }

@@ -1,6 +1,14 @@
 import { type Logger, retry, within } from '@thalweg/runtime';
-import type { Admin, Cluster, Kafka } from 'kafkajs';
-import type { Follower, Log, LogRecord, Progress, StoredRecord, Subscription } from '../log.ts';
+import type { Admin, Cluster } from 'kafkajs';
+import type {
+  Follower,
+  Log,
+  LogRecord,
+  Progress,
+  Reader,
+  StoredRecord,
+  Subscription,
+} from '../log.ts';
 import type { Topic } from '../topics.ts';
 import { createClient } from './client.ts';
 import { PartitionFollower } from './follower.ts';
@@ -14,7 +22,6 @@ import { createTopics } from './topic-creation.ts';
 
 /** Apache Kafka. Making one touches nothing, so that a service can start while Kafka is away. */
 export class KafkaLog implements Log, Session {
-  readonly client: Kafka;
   private readonly admin: Admin;
   private readonly cluster: Cluster;
   private readonly producer: Producer;
@@ -26,9 +33,9 @@ export class KafkaLog implements Log, Session {
     private readonly topics: readonly Topic[],
     readonly logger: Logger,
   ) {
-    this.client = createClient(settings, logger);
-    this.admin = this.client.admin();
-    this.cluster = createCluster(this.client);
+    const client = createClient(settings, logger);
+    this.admin = client.admin();
+    this.cluster = createCluster(client);
     this.producer = new Producer(this.cluster, settings.topicPrefix);
   }
 
@@ -45,12 +52,8 @@ export class KafkaLog implements Log, Session {
     await this.producer.send(records, this.ids?.outward);
   }
 
-  subscribe(
-    group: string,
-    topics: readonly string[],
-    take: (records: StoredRecord[]) => Promise<void>,
-  ): Subscription {
-    return new GroupMember(this, group, topics, take);
+  subscribe(group: string, topics: readonly string[], reader: Reader): Subscription {
+    return new GroupMember(this, group, topics, reader);
   }
 
   follow(topic: string, apply: (record: StoredRecord) => void): Follower {

@@ -51,21 +51,21 @@ export interface Exchange {
 
 interface BrokerInsides {
   lookupRequest(apiKey: number, versions: unknown): (fields: object) => Exchange;
-  connectionPool: { send(exchange: Exchange): Promise<unknown> };
+  connectionPool: { send<Answer>(exchange: Exchange): Promise<Answer> };
 }
 
 /** A request of kafkajs's, in the version that the broker speaks, with some part of it replaced. */
-export async function exchangeWith(
+export async function exchangeWith<Answer>(
   broker: Broker,
   api: 'Produce' | 'Fetch',
   fields: object,
   alter: (usual: Exchange) => Exchange,
-): Promise<unknown> {
+): Promise<Answer> {
   const { requests } = inside('protocol/requests') as { requests: Record<string, unknown> };
   const apiKeys = inside('protocol/requests/apiKeys') as Record<typeof api, number>;
   const insides = broker as unknown as BrokerInsides;
   try {
-    return await insides.connectionPool.send(
+    return await insides.connectionPool.send<Answer>(
       alter(insides.lookupRequest(apiKeys[api], requests[api])(fields)),
     );
   } catch (error) {

@@ -1,11 +1,9 @@
 import type { Logger } from '@thalweg/runtime';
-import type { Kafka } from 'kafkajs';
 import type { StoredRecord } from '../log.ts';
 import type { KafkaSettings } from './settings.ts';
 
 /** What the readers of one `KafkaLog` share. */
 export interface Session {
-  client: Kafka;
   settings: KafkaSettings;
   logger: Logger;
   /** Resolves once the topics exist and the schemas are registered. */

@@ -1,6 +1,7 @@
 import { Failure, messageOf, retry, sleep, within } from '@thalweg/runtime';
 import type { Consumer, EachBatchPayload } from 'kafkajs';
-import type { Position, StoredRecord, Subscription } from '../log.ts';
+import type { Position, Reader, Subscription } from '../log.ts';
+import { createClient } from './client.ts';
 import type { Bundle } from './fetch-request.ts';
 import type { Session } from './session.ts';
 
@@ -20,13 +21,14 @@ export class GroupMember implements Subscription {
     private readonly session: Session,
     group: string,
     topics: readonly string[],
-    private readonly take: (records: StoredRecord[]) => Promise<void>,
+    private readonly reader: Reader,
   ) {
-    const { client, settings, logger } = session;
+    const { settings, logger } = session;
     const { signal } = this.aborter;
     const sessionTimeout = settings.sessionTimeoutS * 1000;
     this.heartbeatMs = Math.min(Math.ceil(sessionTimeout / HEARTBEATS), LEAVE_MS / 2);
 
+    const client = createClient(settings, logger, () => reader.gatherMs?.() ?? 0);
     this.consumer = client.consumer({
       groupId: settings.topicPrefix + group,
       allowAutoTopicCreation: false,
@@ -102,7 +104,7 @@ export class GroupMember implements Subscription {
     try {
       const [{ records }] = batch.messages as unknown as [Bundle];
       await this.session.translate(records, signal);
-      await this.take(records);
+      await this.reader.take(records);
     } finally {
       clearInterval(beating);
     }

@@ -114,6 +114,8 @@ export default async function pipeline({
         ((cpu - cpuBefore[index]) / elapsed).toFixed(2),
       );
   });
+  const parts = "SELECT count() AS n FROM system.parts WHERE active AND table = 'hydro_claims'";
+  show('parts that wait to be merged', whole((await api.sql(parts))[0].n), 'under 1,000');
   await running;
 
   const sent = frames.length / 121;

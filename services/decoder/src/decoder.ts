@@ -56,7 +56,8 @@ export function startDecoder(parts: DecoderParts): Service {
     group: 'decoder',
     topics: [...protocols.keys()],
     paceMs: [50, 100],
-    batchBytes: 1024 * 1024,
+    // Events are three times the size, and the Kafka client copies them three times.
+    batchBytes: 256 * 1024,
     overlap: 3,
     handle,
   });

@@ -12,6 +12,12 @@ const SPILLING = {
   max_bytes_before_external_group_by: 2 ** 29,
 };
 
+const OPTIONS = {
+  installSignalHandlers: false,
+  // In a flood, merges can wait and intake cannot. `infra/clickhouse/server.xml` has the same.
+  connectionArgs: ['--os_threads_nice_value_merge_mutate=19'],
+};
+
 /** ClickHouse in this process. A process can have one, and a folder can have one process. */
 export class Engine {
   private constructor(
@@ -23,7 +29,7 @@ export class Engine {
   static async open(path: string): Promise<Engine> {
     try {
       const { Session } = await import('chdb');
-      const connect = (): Session => new Session(path, { installSignalHandlers: false });
+      const connect = (): Session => new Session(path, OPTIONS);
       return new Engine(connect, connect());
     } catch (error) {
       throw new Failure(`cannot start the embedded ClickHouse: ${messageOf(error)}`);

@@ -64,11 +64,15 @@ export function readVolume(reader: ByteReader, meter: number): Sample {
 }
 
 /** Flows and volumes are numbered apart, so that a meter's two values share a channel. */
-function readSlot(reader: ByteReader, position: number, dialect: Dialect): Sample[] {
-  const pattern = slotsOf(dialect);
+export function slotAt(position: number, pattern: readonly Slot[]): { slot: Slot; number: number } {
   const slots = Array.from({ length: position }, (_, at) => pattern[at % pattern.length] as Slot);
   const slot = slots.at(-1) as Slot;
   const number = slots.filter((other) => (other === 'volume') === (slot === 'volume')).length;
+  return { slot, number };
+}
+
+function readSlot(reader: ByteReader, position: number, dialect: Dialect): Sample[] {
+  const { slot, number } = slotAt(position, slotsOf(dialect));
   const isAssumed = !is2021(dialect) && dialect.settings.flowSlots === undefined;
 
   if (slot === 'volume') return [{ ...readVolume(reader, number), isAssumed }];

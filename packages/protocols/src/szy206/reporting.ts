@@ -53,7 +53,10 @@ function readMask(reader: ByteReader, names: Names, dialect: Dialect): string[] 
   return reader.named('types', chosen);
 }
 
-export const sensorNumber = numeric(z.int().min(1).max(15))
+/** A sensor's number is one nibble. */
+export const MAX_SENSOR = 15;
+
+export const sensorNumber = numeric(z.int().min(1).max(MAX_SENSOR))
   .default(1)
   .describe('Which sensor of that type.');
 

@@ -10,7 +10,7 @@ import { LINE_FEED, type Packet, packetSizeAt, readPacket } from './packet.ts';
 import { type Envelope, readRecord } from './record.ts';
 import type { Settings } from './settings.ts';
 
-/** A raw message is a whole transfer: any number of `*` packets, and then one of another kind. */
+/** A raw message is a transfer or a part of one: any `*` packets, then one of another kind. */
 export function decode(
   { bytes }: Pick<RawMessage, 'bytes'>,
   { settings }: StationProfile<Settings>,

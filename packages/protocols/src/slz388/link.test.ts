@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Fault } from '../fault.ts';
 import { converse, decodeReceived, profileOf, SITE } from '../recording.fixture.ts';
 import { slz388 } from './index.ts';
+import { transferPackets } from './packet.ts';
 import { ACK, LEVEL, NAK, packet, record, SENDER } from './packets.fixture.ts';
 
 const talkOf = (...texts: string[]) => converse(slz388).push(...texts.map((text) => packet(text)));
@@ -58,6 +59,33 @@ describe('a transfer', () => {
 
     expect([talk.sent.length, talk.published, talk.calls.at(-1)]).toEqual([1024, [], 'close']);
     expect(talk.rejected[0].error).toContain('slz388.too_large');
+  });
+
+  test('that is long is stored in parts of whole records, all before the last ACK', () => {
+    const texts = Array.from({ length: 1000 }, (_, at) => `note #${at} * @ 100%`.padEnd(30, '.'));
+    const data = Buffer.from(texts.map((text) => record(text)).join(''));
+    const talk = converse(slz388).push(...transferPackets(SENDER, data));
+
+    expect(talk.calls.slice(-4)).toEqual(['publish', 'publish', 'publish', 'send']);
+    expect([textsOf(talk), talk.rejected]).toEqual([texts, []]);
+  });
+
+  // Each packet has 1,000 bytes of data, so the first part is full after 33 and ends with the 34th.
+  test.each([
+    ['#', [34 * 1005]],
+    ['HB0042@', [34 * 1005, 11]],
+  ])('whose part ends with a packet may go on with only %s', (last, sizes) => {
+    const talk = talkOf(...Array(34).fill(`${record('x'.repeat(935))}*`), last);
+
+    expect(talk.published.map(({ bytes }) => bytes.length)).toEqual(sizes);
+    expect(textsOf(talk)).toHaveLength(34);
+  });
+
+  test('with a record that no part can hold ends the connection, unacknowledged', () => {
+    const talk = talkOf(`${record(LEVEL)}*`, ...Array(65).fill(`${'x'.repeat(1019)}*`), 'x#');
+
+    expect([talk.sent.length, talk.published, talk.calls.at(-1)]).toEqual([66, [], 'close']);
+    expect(talk.rejected[0].error).toContain('slz388.too_large: expected records of at most');
   });
 
   test('gets NAK while there is no room, and goes on when there is', () => {

@@ -4,9 +4,10 @@ import type { Command, Link, Outcome, Peer, Received } from '../protocol.ts';
 import { Asking } from './commands.ts';
 import { CONTROL_FORMS, writeClockAnswer } from './control.ts';
 import { ACK, buildPacket, isBareText, NAK, type Packet, readPacket } from './packet.ts';
+import { partsOf } from './parts.ts';
 import type { Settings } from './settings.ts';
 
-/** An event is some times larger than its transfer, and must fit a topic too. */
+/** A transfer is held in memory until its last packet. */
 export const MAX_TRANSFER_BYTES = 1024 * 1024;
 
 function messageOf(packets: readonly Packet[]): Received {
@@ -103,12 +104,7 @@ export class Slz388Link implements Link {
     const size = this.transferBytes + packet.bytes.length;
     if (size > MAX_TRANSFER_BYTES) {
       const reason = `expected a transfer of at most ${MAX_TRANSFER_BYTES} bytes, found more`;
-      this.peer.reject(
-        new Fault('slz388.too_large', reason),
-        messageOf([...this.transfer, packet]),
-      );
-      this.forget();
-      this.peer.close();
+      this.refuse(new Fault('slz388.too_large', reason), packet);
     } else if (packet.kind === 'final') {
       this.finish(packet);
     } else if (this.peer.hold(size)) {
@@ -123,10 +119,23 @@ export class Slz388Link implements Link {
 
   /** 4.3.4: a final packet or a last serial saves what has come. */
   private finish(last: Packet): void {
-    if (this.transfer.length === 0 && last.data.length === 0) this.peer.count('empty_transfer');
-    else this.peer.publish(messageOf([...this.transfer, last]));
+    const parts = partsOf([...this.transfer, last]);
+    if (parts instanceof Fault) {
+      this.refuse(parts, last);
+      return;
+    }
+
+    if (parts.length === 0) this.peer.count('empty_transfer');
+    for (const part of parts) this.peer.publish(messageOf(part));
     this.forget();
     this.peer.send(ACK);
+  }
+
+  /** Without its last ACK, the sender keeps the whole transfer (4.3.5). */
+  private refuse(fault: Fault, last: Packet): void {
+    this.peer.reject(fault, messageOf([...this.transfer, last]));
+    this.forget();
+    this.peer.close();
   }
 
   /** 4.4.3 and 4.5.3: the asker hangs up once it has its answer. */

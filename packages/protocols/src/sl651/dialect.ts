@@ -3,6 +3,7 @@ import { commandsOf } from './commands.ts';
 import type { Downlinks } from './downlink.ts';
 import { ANNEX_C } from './elements.ts';
 import { Func } from './functions.ts';
+import { HenanFunc } from './henan/records.ts';
 import { BASIC_PARAMETERS, RUNNING_PARAMETERS } from './parameters.ts';
 import type { FamilySettings } from './settings.ts';
 import { SL651_TABLES, type Tables } from './tables.ts';
@@ -27,8 +28,16 @@ export const STANDARD: Dialect = {
   name: 'profile standard',
   uplinks: UPLINKS,
   functionTable: 'annex B',
-  // The password is parameter 03 of table D.1.
-  secretBodies: new Set([Func.setBasic, Func.readBasic, Func.setPassword]),
+  // The password is parameter 03 of table D.1. Henan has phone numbers in the running parameters
+  // and in its log, and no frame says that a station's profile is set wrongly.
+  secretBodies: new Set([
+    Func.setBasic,
+    Func.readBasic,
+    Func.setRunning,
+    Func.readRunning,
+    Func.setPassword,
+    HenanFunc.queryLog,
+  ]),
   commands: commandsOf(ANNEX_C, BASIC_PARAMETERS, RUNNING_PARAMETERS),
 };
 

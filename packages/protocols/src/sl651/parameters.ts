@@ -14,6 +14,9 @@ interface Named {
 
 export type Parameter = Named & ({ digits: Digits } | { form: forms.BinaryForm });
 
+/** What stands in the place of a secret. */
+export const MASK = '***';
+
 export const RELAY_RANGES_ID = 0x0e;
 export const ERASE_DATA_ID = 0x97;
 export const FACTORY_RESET_ID = 0x98;

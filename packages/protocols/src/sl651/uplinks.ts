@@ -5,7 +5,7 @@ import { SECRET } from '../explain.ts';
 import type { BodyReader, Setting } from './body-reader.ts';
 import { Func } from './functions.ts';
 import type { BodyShape } from './hex-body.ts';
-import { BASIC_PARAMETERS, type Parameter, RUNNING_PARAMETERS } from './parameters.ts';
+import { BASIC_PARAMETERS, MASK, type Parameter, RUNNING_PARAMETERS } from './parameters.ts';
 import type { Report } from './report.ts';
 import { readGates, readSwitches } from './switches.ts';
 
@@ -63,9 +63,15 @@ export const reply =
     readRest(body, report);
   };
 
-/** Adds a parameter as a property, unless it is all secret. */
+/**
+ * Adds a parameter as a property, unless it is all secret. A reserved identifier may be another
+ * profile's password or phone number, or a piece of one whose size was misstated. Neither text nor
+ * BCD has the byte FF, so the user's own range is shown.
+ */
 export function addSetting(report: Report, { name, value, parameter }: Setting): void {
-  const shown = parameter?.mask ? parameter.mask(value) : ([name, value] as const);
+  const isReserved = !parameter && !name.startsWith('FF');
+  const plain = [name, isReserved ? MASK : value] as const;
+  const shown = parameter?.mask ? parameter.mask(value) : plain;
   if (shown) report.addProperty(shown[0], shown[1]);
 }
 

@@ -182,6 +182,21 @@ describe('parameters and secrets', () => {
   });
 });
 
+describe.each(['standard', 'soil'])('a station wrongly set to %s', (profile) => {
+  const options = { settings: { profile } };
+
+  test.each([
+    [APN, ascii('hunter2'), { 10: '***' }],
+    [reply('43', 'A938 01 A13800138000'), '13800138000', { A9: '***' }],
+    [LOG_RECORD, '13800138000', {}],
+  ])('keeps secret %# out of events and raw messages', (frame, secret, properties) => {
+    const { published, rejected } = converse(sl651, options).push(frame);
+
+    expect(propertiesOf(read(frame, options))).toEqual(properties);
+    expect([...published, ...rejected].map(masked).join()).not.toContain(secret);
+  });
+});
+
 const SPECIMENS = [
   [RAIN, [LOGIN, ALARM, THRESHOLDS, alarmRecord('260630091530'), APN]],
   [

@@ -80,13 +80,6 @@ const HENAN = {
   ...STANDARD,
   functionTable: "SL 651's annex B or the profile's annex A",
   login: HenanFunc.login,
-  // Besides the password: those of the access points, and phone numbers.
-  secretBodies: new Set([
-    ...STANDARD.secretBodies,
-    Func.setRunning,
-    Func.readRunning,
-    HenanFunc.queryLog,
-  ]),
 };
 
 const SIGNAL_WEAK = alarm(12, 'signal_weak');

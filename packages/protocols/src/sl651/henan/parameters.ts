@@ -7,14 +7,12 @@ import {
   BASIC_PARAMETERS,
   binary,
   channels,
+  MASK,
   number,
   overlay,
   type Parameter,
   RUNNING_PARAMETERS,
 } from '../parameters.ts';
-
-/** What stands in the place of a secret. */
-export const MASK = '***';
 
 const digits = (value: number, width: number): string => String(value).padStart(width, '0');
 

@@ -2,7 +2,7 @@
 import { formatTime, MINUTE, type Micros } from '@thalweg/schemas';
 import type { BodyReader, Setting } from '../body-reader.ts';
 import { element } from '../elements.ts';
-import type { Parameter } from '../parameters.ts';
+import { MASK, type Parameter } from '../parameters.ts';
 import type { Report } from '../report.ts';
 import { addSetting, type ReadUplink, readReport, reply } from '../uplinks.ts';
 import { parseClock } from '../words.ts';
@@ -12,7 +12,6 @@ import {
   GROUP,
   type Group,
   LOG_EVENT,
-  MASK,
   maskedNumber,
   Operation,
   PERIOD,

@@ -22,7 +22,7 @@ import { lacksServers, startServers } from '../support/servers.ts';
 import { eventually } from '../support/wait.ts';
 
 const context = { logger: quietLogger };
-const PROTOCOLS = ['sl651', 'slt812', 'szy206', 'alert2', 'gers'];
+const PROTOCOLS = ['sl651', 'slt812', 'szy206', 'alert2', 'gers', 'adap', 'cuwa'];
 const topics = allTopics(PROTOCOLS);
 
 const token = (name, role = 'read') =>
@@ -102,6 +102,46 @@ function contract(open) {
     await eventually(() => finishers[2]());
     await waitForGroup(log, 'stage', stage.topics, context);
     await service.stop();
+  });
+
+  test('a reader is asked to let records gather only once it has no backlog', async () => {
+    const backlog = Array.from({ length: 600 }, (_, n) =>
+      plain('raw.adap', `${n}`, 'x'.repeat(9999)),
+    );
+    for (let at = 0; at < 600; at += 20) await log.append(backlog.slice(at, at + 20));
+
+    let [taken, asked] = [0, 0];
+    const subscription = log.subscribe('backlog', ['raw.adap'], {
+      take: async (records) => {
+        taken += records.length;
+      },
+      gatherMs: () => ++asked,
+    });
+    await eventually(() => expect([taken, asked]).toEqual([600, 1]));
+    await subscription.stop();
+  });
+
+  test('a stage gets what it has packed, and commits the records that gave nothing', async () => {
+    await log.append(['1', '2', '3', '5'].map((value) => plain('raw.cuwa', 'key', value)));
+    const seen = [];
+    const stage = {
+      group: 'packing',
+      topics: ['raw.cuwa'],
+      paceMs: [1, 1],
+      batchBytes: 1,
+      overlap: 1,
+    };
+    const service = consume(log, quietLogger, {
+      ...stage,
+      pack: (records) => records.map(({ value }) => Number(value)).filter((n) => n % 2 === 0),
+      handle: async (batch) => void seen.push(...batch),
+    });
+    await waitForGroup(log, 'packing', stage.topics, context);
+
+    await log.append([plain('raw.cuwa', 'key', '7')]);
+    await waitForGroup(log, 'packing', stage.topics, context);
+    await service.stop();
+    expect(seen).toEqual([2]);
   });
 
   test('a table holds the last value of each key, and sees a write once it has caught up', async () => {

@@ -19,6 +19,8 @@ interface Answer {
   clientSideThrottleTime: number;
   errorCode: number;
   responses: { topicName: string; partitions: PartitionNews[] }[];
+  /** Ours: whether it brought something, and all that there was. */
+  hasEmptied: boolean;
 }
 
 type FetchOptions = Parameters<Broker['fetch']>[0];
@@ -48,7 +50,7 @@ export function fetchInBundles(client: Kafka, prefix: string, gatherMs: () => nu
     if (waitMs > 0) await sleep(waitMs);
 
     const answer = await fetch(broker, options, prefix);
-    if (hasEmptied(answer)) dueAt.set(broker, performance.now() + gatherMs());
+    if (answer.hasEmptied) dueAt.set(broker, performance.now() + gatherMs());
     return answer;
   }
 
@@ -62,14 +64,6 @@ export function fetchInBundles(client: Kafka, prefix: string, gatherMs: () => nu
     };
     return cluster;
   });
-}
-
-/** Whether it brought something, and all there was. */
-function hasEmptied({ responses }: Answer): boolean {
-  const news = responses.flatMap(({ partitions }) => partitions);
-  const isAtEnd = ({ messages, highWatermark }: PartitionNews): boolean =>
-    (messages[0]?.next ?? 0) >= Number(highWatermark);
-  return news.length > 0 && news.every(isAtEnd);
 }
 
 function fetch(broker: Broker, options: FetchOptions, prefix: string): Promise<Answer> {
@@ -96,6 +90,7 @@ function rotated<Item>(items: readonly Item[]): Item[] {
 
 function decode(bytes: Buffer, wanted: Wanted, prefix: string): Answer {
   const decoder = new (inside('protocol/decoder') as new (bytes: Buffer) => Decoder)(bytes);
+  let hasLeftSome = false;
 
   function readPartition(topic: string): PartitionNews[] {
     const [partition, errorCode] = [decoder.readInt32(), decoder.readInt16()];
@@ -110,6 +105,7 @@ function decode(bytes: Buffer, wanted: Wanted, prefix: string): Answer {
     const from = Number(asked?.fetchOffset);
     const batches = decoder.readBytes() ?? Buffer.alloc(0);
     const fetched = readBatches(batches, topic.slice(prefix.length), partition, from);
+    hasLeftSome ||= fetched.next < Number(highWatermark);
     const messages: Bundle[] =
       fetched.next > from ? [{ ...fetched, offset: String(fetched.next - 1) }] : [];
     // kafkajs would spend several promises on each partition that has nothing.
@@ -123,5 +119,6 @@ function decode(bytes: Buffer, wanted: Wanted, prefix: string): Answer {
     const topicName = decoder.readString();
     return { topicName, partitions: decoder.readArray(() => readPartition(topicName)).flat() };
   });
-  return { clientSideThrottleTime, errorCode, responses };
+  const hasEmptied = !hasLeftSome && responses.some(({ partitions }) => partitions.length > 0);
+  return { clientSideThrottleTime, errorCode, responses, hasEmptied };
 }

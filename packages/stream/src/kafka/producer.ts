@@ -3,7 +3,7 @@ import type { Cluster } from 'kafkajs';
 import { groupByTopic } from '../grouping.ts';
 import { type LogRecord, RecordTooLarge, sizeOf } from '../log.ts';
 import { partitionOf } from './partitioner.ts';
-import { type EncodedBatch, produce } from './produce-request.ts';
+import { type EncodedBatch, produce, type Refusal } from './produce-request.ts';
 import { encodeBatch } from './record-batch.ts';
 
 /** A batch goes over this only to hold a single large record. */
@@ -63,19 +63,19 @@ export class Producer {
     let unsent = batches;
 
     for (let attempt = 1; ; attempt++) {
-      const errors: unknown[] = [];
-      const sends = [...this.byLeader(unsent)].map(async ([nodeId, own]) => {
+      const sends = [...this.byLeader(unsent)].map(async ([nodeId, own]): Promise<Refusal[]> => {
         try {
-          await produce(await this.cluster.findBroker({ nodeId }), own);
-          return [];
+          return await produce(await this.cluster.findBroker({ nodeId }), own);
         } catch (error) {
-          errors.push(error);
-          return own;
+          return own.map((batch) => ({ batch, error }));
         }
       });
 
-      unsent = (await Promise.all(sends)).flat();
-      if (unsent.length === 0) return;
+      const refusals = (await Promise.all(sends)).flat();
+      if (refusals.length === 0) return;
+      unsent = refusals.map(({ batch }) => batch);
+
+      const errors = refusals.map(({ error }) => error);
       if (errors.some(isTooLarge)) throw new RecordTooLarge(messageOf(errors.find(isTooLarge)));
       if (attempt === ATTEMPTS) throw errors[0];
 

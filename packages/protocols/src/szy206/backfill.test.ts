@@ -43,6 +43,8 @@ test.each([
   ['flow2', {}],
   ['volume2', {}],
   ['volume1', { flowSlots: 'discharge' }],
+  ['wind1', { profile: 'slt427-2021' }],
+  ['air_pressure1', { profile: 'slt427-2021' }],
   ['volume8', { flowSlots: 'flow_rate,volume' }],
 ])('a gap in %s with %j has no slot to ask for, so stored reports are asked for', (code, given) => {
   expect(backfilling(code, given).sent).toEqual([frame(`30 ${STATION} B2 00043006 00063006`)]);

@@ -1,6 +1,6 @@
 import { DAY } from '@thalweg/schemas';
 import { type Gap, type HistoryRequest, periodArguments, periodsOf } from '../backfill.ts';
-import { COMMANDS } from './commands.ts';
+import { COMMANDS, storedNames } from './commands.ts';
 import { type Slot, slotAt } from './flow.ts';
 import { MAX_SENSOR } from './reporting.ts';
 import type { Settings } from './settings.ts';
@@ -27,7 +27,9 @@ export function backfill(gaps: readonly Gap[], settings: Settings): HistoryReque
 function storedValues(gap: Gap, settings: Settings): HistoryRequest[] {
   const name = 'query-history';
   const source = sourceOf(gap.code, settings);
-  if (!source) return [];
+  // SL/T 427 reports air pressure and wind within `weather`, and has no stored values of their own.
+  const edition = settings.profile === 'auto' ? 'szy206-2016' : settings.profile;
+  if (!source || !storedNames({ edition }).includes(source.type)) return [];
 
   return periodsOf([gap], DAY)
     .map((period) => ({

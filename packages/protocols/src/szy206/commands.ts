@@ -101,7 +101,7 @@ const liveNames: typeof kindNames = (dialect) => [
   'pressure',
 ];
 
-const storedNames: typeof kindNames = (dialect) =>
+export const storedNames: typeof kindNames = (dialect) =>
   kindNames(dialect).with(PRESSURE_KIND, 'pressure');
 
 const PERIOD = {

@@ -7,6 +7,31 @@ CREATE TABLE IF NOT EXISTS network_zones (
 ) ENGINE = ReplacingMergeTree(written_at)
 ORDER BY network;
 
+-- The registry's entries with their zones read. The rules of meters and of gauges both start here.
+CREATE VIEW IF NOT EXISTS zoned_stations (
+  network LowCardinality(String) COMMENT 'The network of the station.',
+  station String COMMENT 'Its wire address, as text.',
+  zone_name String COMMENT 'Its zone, if that has a name. Otherwise empty.',
+  zone_offset_s Nullable(Int64) COMMENT 'What to add to the time in that zone, or in UTC. NULL if it has no zone.',
+  report_interval_s Nullable(Int32) COMMENT 'Seconds expected between its reports.',
+  thresholds Map(String, Float64) COMMENT 'Limits for alerts and quality checks, by name.'
+) AS
+WITH
+  if(time_zone != '', time_zone, settings['timeZone']) AS zone,
+  extractGroups(zone, '^(?i:UTC|GMT)?([+-])(0?[0-9]|1[0-4])(?::?([0-5][0-9]))?$') AS parts,
+  -- The registry takes a name in any case, and ClickHouse in one.
+  (SELECT groupArray(time_zone) FROM system.time_zones) AS names
+SELECT
+  network, station,
+  transform(lower(zone), arrayMap(name -> lower(name), names), names, '') AS zone_name,
+  multiIf(
+    zone = '', NULL,
+    zone_name != '', 0,
+    if(parts[1] = '-', -1, 1) * (toInt64OrZero(parts[2]) * 3600 + toInt64OrZero(parts[3]) * 60)
+  ) AS zone_offset_s,
+  report_interval_s, thresholds
+FROM stations;
+
 -- Each meter's own rules, from the registry.
 CREATE VIEW IF NOT EXISTS meter_rules (
   network LowCardinality(String) COMMENT 'The network of the meter.',
@@ -18,24 +43,13 @@ CREATE VIEW IF NOT EXISTS meter_rules (
   night_from_h Nullable(Float64) COMMENT 'Local hour at which its night begins.',
   night_to_h Nullable(Float64) COMMENT 'Local hour at which its night ends.'
 ) AS
-WITH
-  if(time_zone != '', time_zone, settings['timeZone']) AS zone,
-  extractGroups(zone, '^(?i:UTC|GMT)?([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$') AS parts,
-  -- The registry takes a name in any case, and ClickHouse in one.
-  (SELECT groupArray(time_zone) FROM system.time_zones) AS names
 SELECT
-  network, station,
-  transform(lower(zone), arrayMap(name -> lower(name), names), names, '') AS zone_name,
-  multiIf(
-    zone = '', NULL,
-    zone_name != '', 0,
-    if(parts[1] = '-', -1, 1) * (toInt64OrZero(parts[2]) * 3600 + toInt64OrZero(parts[3]) * 60)
-  ) AS zone_offset_s,
+  network, station, zone_name, zone_offset_s,
   nullIf(thresholds['register_capacity'], 0) AS register_capacity,
   nullIf(thresholds['flow_max'], 0) AS flow_max,
   if(mapContains(thresholds, 'night_from_h'), thresholds['night_from_h'], NULL) AS night_from_h,
   if(mapContains(thresholds, 'night_to_h'), thresholds['night_to_h'], NULL) AS night_to_h
-FROM stations;
+FROM zoned_stations;
 
 -- What passed between each reading of a volume register and the one before it.
 CREATE VIEW IF NOT EXISTS meter_steps (

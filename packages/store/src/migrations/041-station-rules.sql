@@ -9,26 +9,18 @@ CREATE VIEW IF NOT EXISTS station_rules (
   thresholds Map(String, Float64) COMMENT 'Limits for alerts and quality checks, by name.'
 ) AS
 WITH
-  if(entry.time_zone != '', entry.time_zone, entry.settings['timeZone']) AS own_zone,
-  if(own_zone != '', own_zone, listener.zone_name) AS zone,
-  extractGroups(own_zone, '^(?i:UTC|GMT)?([+-])(0?[0-9]|1[0-4])(?::?([0-5][0-9]))?$') AS offset,
-  -- The registry takes a name in any case, and ClickHouse in one.
-  (SELECT groupArray(time_zone) FROM system.time_zones) AS names,
-  (SELECT groupArray(lower(time_zone)) FROM system.time_zones) AS lower_names,
+  if(entry.zone_offset_s IS NULL, listener.zone_name, entry.zone_name) AS zone,
   zone_offset_s = 8 * 3600 OR match(zone_name, '^Asia/(Shanghai|Chongqing|Harbin|Urumqi)$') AS is_china
 SELECT
   heard.network AS network,
   heard.station AS station,
-  transform(lower(zone), lower_names, names, 'UTC') AS zone_name,
-  if(
-    own_zone = '', ifNull(listener.zone_offset_s, 0),
-    if(offset[1] = '-', -1, 1) * (3600 * toInt64OrZero(offset[2]) + 60 * toInt64OrZero(offset[3]))
-  ) AS zone_offset_s,
+  if(zone = '', 'UTC', zone) AS zone_name,
+  coalesce(entry.zone_offset_s, listener.zone_offset_s, 0) AS zone_offset_s,
   3600 * toInt64(if(
     mapContains(entry.thresholds, 'day_start_h'), entry.thresholds['day_start_h'], 8 * is_china
   )) AS day_start_s,
   entry.report_interval_s AS report_interval_s,
   entry.thresholds AS thresholds
 FROM (SELECT DISTINCT network, station FROM latest_claims WHERE NOT is_meter) AS heard
-LEFT JOIN stations AS entry ON entry.network = heard.network AND entry.station = heard.station
+LEFT JOIN zoned_stations AS entry ON entry.network = heard.network AND entry.station = heard.station
 LEFT JOIN network_zones AS listener FINAL ON listener.network = heard.network;

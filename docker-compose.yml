@@ -47,6 +47,9 @@ x-service: &service
       - -e
       - "fetch('http://127.0.0.1:9464/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"
 
+# When the cores are full, confirmations go first. All else can wait in Kafka.
+x-first: &first 10240
+
 x-config: &config ./infra/thalweg.yaml:/etc/thalweg/thalweg.yaml:ro
 # For a service that keeps nothing on disk.
 x-scratch: &scratch ["/var/lib/thalweg:uid=1000,gid=1000,mode=0700"]
@@ -73,6 +76,7 @@ services:
     <<: *service
     command: [edge]
     hostname: edge
+    cpu_shares: *first
     environment: *environment
     secrets: [secret-key]
     # The spool: acknowledged messages that Kafka has not yet taken.
@@ -171,6 +175,7 @@ services:
   kafka:
     image: apache/kafka:4.1.1
     restart: unless-stopped
+    cpu_shares: *first
     environment:
       KAFKA_NODE_ID: "1"
       KAFKA_PROCESS_ROLES: broker,controller
@@ -221,7 +226,9 @@ services:
         target: /etc/clickhouse-server/users.d/thalweg-passwords.xml
     volumes:
       - ./infra/clickhouse/users.xml:/etc/clickhouse-server/users.d/thalweg.xml:ro
+      - ./infra/clickhouse/server.xml:/etc/clickhouse-server/config.d/thalweg.xml:ro
       - clickhouse:/var/lib/clickhouse
+    cap_add: [SYS_NICE]
     ulimits:
       nofile: 262144
     ports: ["127.0.0.1:8123:8123"]

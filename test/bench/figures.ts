@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
 export function show(what: string, figure: string, target = '') {
   console.log(`  ${what.padEnd(52)} ${figure.padStart(14)}${target && `   target: ${target}`}`);
@@ -14,8 +14,23 @@ export function percentile(values: number[], share: number) {
 
 export const median = (values: number[]) => percentile(values, 0.5);
 
+export const threadsOf = (pid: number) => readdirSync(`/proc/${pid}/task`).map(Number);
+
+/** Of those threads of a process that have this name. */
+export function threadSeconds(pid: number, name: string) {
+  let sum = 0;
+  for (const place of threadsOf(pid).map((thread) => `${pid}/task/${thread}`)) {
+    try {
+      if (readFileSync(`/proc/${place}/comm`, 'utf8').trim() === name) sum += cpuSeconds(place);
+    } catch {
+      // It has ended since the list was made.
+    }
+  }
+  return sum;
+}
+
 /** Of another process, on Linux. */
-export function cpuSeconds(pid: number) {
+export function cpuSeconds(pid: number | string) {
   const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }

@@ -6,6 +6,7 @@ import { hourlyReports } from './reports.ts';
 
 const FRAME_BYTES = 121;
 const CONFIRMATION_BYTES = 25;
+const MOST_UNCONFIRMED = 2 ** 20;
 
 /** Made beforehand, so that the load takes as little of the two cores as it can. */
 export function prepareFrames(count: number) {
@@ -39,21 +40,22 @@ export async function openSockets(port: number, count: number, options = () => (
 export class Load {
   confirmed = 0;
   delaysMs: number[] = [];
-  private sent = 0;
+  sent = 0;
   private sockets;
-  private readonly waiting: number[][] = [];
+  /** By the number of the frame. Arrays for each socket would give the load pauses of its own. */
+  private readonly dues = new Float64Array(MOST_UNCONFIRMED);
 
   constructor(private readonly frames: Buffer) {}
 
   async connect(port: number, count: number) {
     const buffer = Buffer.alloc(65_536);
     this.sockets = await openSockets(port, count, (number) => {
-      const dues = [];
-      this.waiting[number] = dues;
+      let frame = number;
       let bytes = 0;
       const callback = (size) => {
         for (bytes += size; bytes >= CONFIRMATION_BYTES; bytes -= CONFIRMATION_BYTES) {
-          this.delaysMs.push(performance.now() - dues.shift());
+          this.delaysMs.push(performance.now() - this.dues[frame % MOST_UNCONFIRMED]);
+          frame += count;
           this.confirmed++;
         }
       };
@@ -71,8 +73,8 @@ export class Load {
         continue;
       }
       const line = this.sent % this.sockets.length;
-      const at = (this.sent++ * FRAME_BYTES) % this.frames.length;
-      this.waiting[line].push(due);
+      const at = (this.sent * FRAME_BYTES) % this.frames.length;
+      this.dues[this.sent++ % MOST_UNCONFIRMED] = due;
       this.sockets[line].write(this.frames.subarray(at, at + FRAME_BYTES));
       if (++count % 500 === 0) await sleep(0);
     }

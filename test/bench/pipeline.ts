@@ -1,4 +1,5 @@
 // Socket to SQL, with the load, the broker and ClickHouse all on this machine.
+import { setPriority } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { now } from '@thalweg/runtime';
 import { DAY, HOUR } from '@thalweg/schemas';
@@ -7,7 +8,7 @@ import { scratchFolder } from '../support/scratch.ts';
 import { startStandIn } from '../support/servers.ts';
 import { startThalweg, Thalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
-import { cpuSeconds, percentile, show, whole } from './figures.ts';
+import { cpuSeconds, percentile, show, threadSeconds, threadsOf, whole } from './figures.ts';
 import { Load, prepareFrames } from './load.ts';
 import { startKafka } from './topics.ts';
 
@@ -53,75 +54,83 @@ async function startApart(options) {
   return { ...services, programs: { ...services, monitor, ClickHouse: clickhouse, Kafka: broker } };
 }
 
+/** The processor time so far of everything on the machine, by name. */
+function cpuOf(programs) {
+  const all = Object.entries({ ...programs, 'the load': process });
+  const { pid } = programs.ClickHouse ?? all[0][1];
+  return {
+    ...Object.fromEntries(all.map(([name, program]) => [name, cpuSeconds(program.pid)])),
+    "ClickHouse's merges alone": threadSeconds(pid, 'MergeMutate'),
+  };
+}
+
+async function measureDelays({ edge, api }, load: Load, rate: number, seconds: number) {
+  load.delaysMs = [];
+  const visible = await timeVisibility(edge, api, load.run(rate, seconds));
+  const delays = (values) => [0.5, 0.99].map((at) => whole(percentile(values, at))).join('; ');
+
+  console.log(`  at ${whole(rate)} a second, the median and the 99th percentile`);
+  show('  ms to a confirmation', delays(load.delaysMs), 'under 50');
+  show('  ms until it is in SQL', delays(visible), 'under 2,000');
+}
+
+async function measureRate({ sink, api, programs }, load: Load, rate: number, seconds: number) {
+  const stored = () => sink.metric('records_stored', 'HydroEvent');
+  const before = { cpu: cpuOf(programs), confirmed: load.confirmed, stored: await stored() };
+  const start = performance.now();
+  const elapsed = () => (performance.now() - start) / 1000;
+
+  const lags = [];
+  const running = load.run(rate, seconds);
+  for (let second = 1; second <= seconds; second++) {
+    await sleep(1000 * (second - elapsed()));
+    lags.push(elapsed() - ((await stored()) - before.stored) / rate);
+  }
+  const meanLag = (third) => {
+    const some = lags.slice((third * seconds) / 3, ((third + 1) * seconds) / 3);
+    return (some.reduce((sum, lag) => sum + lag) / some.length).toFixed(1);
+  };
+
+  console.log(`  at ${whole(rate)} a second`);
+  show('  confirmed a second', whole((load.confirmed - before.confirmed) / elapsed()), '15,000');
+  show('  stored a second', whole(((await stored()) - before.stored) / elapsed()));
+  show('  seconds that SQL is behind, in each third', [0, 1, 2].map(meanLag).join(', '), 'level');
+  for (const [name, cpu] of Object.entries(cpuOf(programs))) {
+    show(`  cores taken by ${name}`, ((cpu - before.cpu[name]) / elapsed()).toFixed(2));
+  }
+  const parts = "SELECT count() AS n FROM system.parts WHERE active AND table = 'hydro_claims'";
+  show('  parts of the table at the end', whole((await api.sql(parts))[0].n), 'under 1,000');
+  await running;
+}
+
 export default async function pipeline({
   rate = 15_000,
   seconds = 60,
   sockets = 5000,
   kafka = 1,
+  nice = 10,
   profile = 0,
 }) {
   const frames = prepareFrames((rate / 2) * (WARM_UP_S + seconds) + rate * seconds);
   const nodeOptions = profile ? ['--cpu-prof', `--cpu-prof-dir=${process.cwd()}`] : [];
-  const { edge, sink, api, programs } = await (kafka ? startApart : startTogether)({ nodeOptions });
-  const load = await new Load(frames).connect(edge.port('sl651', 'tcp'), sockets);
-  const stored = () => sink.metric('records_stored', 'HydroEvent');
+  const system = await (kafka ? startApart : startTogether)({ nodeOptions });
+  const { edge, sink, api, programs } = system;
 
-  await load.run(rate / 2, WARM_UP_S);
-  load.delaysMs = [];
-  const visible = await timeVisibility(edge, api, load.run(rate / 2, seconds));
-  show(
-    `at ${whole(rate / 2)} a second: confirmed, 99th percentile in ms`,
-    whole(percentile(load.delaysMs, 0.99)),
-    'under 50',
-  );
-  show(
-    `at ${whole(rate / 2)} a second: in SQL, 99th percentile in ms`,
-    whole(percentile(visible, 0.99)),
-    'under 2,000',
-  );
-
-  const pids = { ...programs, 'the load': process };
-  const cpuOf = () => Object.values(pids).map(({ pid }) => cpuSeconds(pid));
-  const [cpuBefore, confirmedBefore, storedBefore, start] = [
-    cpuOf(),
-    load.confirmed,
-    await stored(),
-    performance.now(),
-  ];
-
-  const lags = [];
-  const running = load.run(rate, seconds);
-  for (let second = 1; second <= seconds; second++) {
-    await sleep(start + 1000 * second - performance.now());
-    lags.push((performance.now() - start) / 1000 - ((await stored()) - storedBefore) / rate);
+  // As the shares in docker-compose.yml do, this lets confirmations go first.
+  for (const name of kafka ? ['decoder', 'sink', 'monitor', 'ClickHouse'] : []) {
+    for (const thread of threadsOf(programs[name].pid)) setPriority(thread, nice);
   }
-  const elapsed = (performance.now() - start) / 1000;
-  const mean = (values) => (values.reduce((sum, value) => sum + value) / values.length).toFixed(1);
 
-  show(
-    `at ${whole(rate)} a second: confirmed a second`,
-    whole((load.confirmed - confirmedBefore) / elapsed),
-    '15,000',
-  );
-  const thirds = [0, 1, 2].map((third) =>
-    mean(lags.slice((third * seconds) / 3, ((third + 1) * seconds) / 3)),
-  );
-  show('seconds that SQL is behind, in each third of the run', thirds.join(', '), 'not growing');
-  cpuOf().forEach((cpu, index) => {
-    if (cpu)
-      show(
-        `cores taken by ${Object.keys(pids)[index]}`,
-        ((cpu - cpuBefore[index]) / elapsed).toFixed(2),
-      );
-  });
-  const parts = "SELECT count() AS n FROM system.parts WHERE active AND table = 'hydro_claims'";
-  show('parts that wait to be merged', whole((await api.sql(parts))[0].n), 'under 1,000');
-  await running;
+  const load = await new Load(frames).connect(edge.port('sl651', 'tcp'), sockets);
+  await load.run(rate / 2, WARM_UP_S);
+  await measureDelays(system, load, rate / 2, seconds);
+  await measureRate(system, load, rate, seconds);
 
-  const sent = frames.length / 121;
+  const { sent } = load;
   await eventually(async () => {
     const sql = "SELECT count() AS n FROM hydro_claims FINAL WHERE station != '0099999999'";
-    const [{ n }] = (await stored()) < sent ? [{}] : await api.sql(sql);
+    const isStored = (await sink.metric('records_stored', 'HydroEvent')) >= sent;
+    const [{ n }] = isStored ? await api.sql(sql) : [{}];
     if (n !== 28 * sent)
       throw new Error(`${sent} sent, ${load.confirmed} confirmed, ${n} readings`);
   }, 600_000);

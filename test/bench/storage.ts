@@ -7,6 +7,7 @@ import { hourlyReports, rawMessageOf } from './reports.ts';
 import { eventOf } from './topics.ts';
 
 const YEAR_H = 8760;
+const FINAL_BY_PARTITION = 'do_not_merge_across_partitions_select_final = 1';
 
 async function insertAll(store, reports, network: string) {
   const codec = codecOf('HydroEvent');
@@ -69,5 +70,9 @@ export default async function storage({ millions = 100, years = 20 }) {
   );
   await time("a station's whole year", `SELECT quantity, time, value ${year}`, 'under 50');
   await time('the same with every column', `SELECT * ${year}`);
+  const claims = (final) =>
+    `SELECT quantity, time, value ${year.replace('observations', `hydro_claims ${final}`)}`;
+  await time('its claims as they lie', claims(''));
+  await time('its claims, each once', `${claims('FINAL')} SETTINGS ${FINAL_BY_PARTITION}`);
   await time('every latest value', 'SELECT * FROM latest_readings', 'under 500');
 }

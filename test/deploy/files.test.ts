@@ -126,6 +126,6 @@ describe('Kubernetes', () => {
   });
 });
 
-test.each(['users.xml', 'cluster.xml'])("ClickHouse's %s is well formed", (file) => {
+test.each(['users.xml', 'server.xml', 'cluster.xml'])("ClickHouse's %s is well formed", (file) => {
   expect(XMLValidator.validate(read('infra/clickhouse', file))).toBe(true);
 });

@@ -36,12 +36,23 @@ function bodyOf({ judged_at: _, ...alert }: Alert): string {
 }
 
 /** Throws a `Failure` if trying again is of no use. No error names the URL, which may hold a token. */
-async function post(webhook: WebhookSettings, alert: Alert, signal: AbortSignal): Promise<void> {
+export async function post(
+  webhook: WebhookSettings,
+  alert: Alert,
+  signal: AbortSignal,
+): Promise<void> {
   if (now() - alert.issued_at > webhook.giveUpAfterH * HOUR) {
     throw new Failure(`the webhook did not take alert ${alert.id} in ${webhook.giveUpAfterH} h`);
   }
   const [id, body] = [`${alert.id}_${alert.state}`, bodyOf(alert)];
   const timestamp = Math.floor(now() / SECOND);
+
+  // In AbortSignal.any, Node 20 collects an AbortSignal.timeout as garbage, and it never fires.
+  signal.throwIfAborted();
+  const aborter = new AbortController();
+  const abort = (): void => aborter.abort(new Error(`no answer in ${webhook.timeoutS} s`));
+  const timer = setTimeout(abort, 1000 * webhook.timeoutS);
+  signal.addEventListener('abort', abort);
 
   const response = await fetch(webhook.url, {
     method: 'POST',
@@ -53,11 +64,16 @@ async function post(webhook: WebhookSettings, alert: Alert, signal: AbortSignal)
     },
     body,
     redirect: 'manual',
-    signal: AbortSignal.any([signal, AbortSignal.timeout(1000 * webhook.timeoutS)]),
-  }).catch((error: Error) => {
-    attempts({ outcome: 'unanswered' }).value++;
-    throw new Error(messageOf(error.cause ?? error));
-  });
+    signal: aborter.signal,
+  })
+    .catch((error: Error) => {
+      attempts({ outcome: 'unanswered' }).value++;
+      throw new Error(messageOf(error.cause ?? error));
+    })
+    .finally(() => {
+      clearTimeout(timer);
+      signal.removeEventListener('abort', abort);
+    });
   await response.body?.cancel();
 
   attempts({ outcome: response.ok ? 'taken' : 'refused' }).value++;

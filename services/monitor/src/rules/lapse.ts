@@ -9,7 +9,7 @@ import { RAIN_WINDOWS } from './rain.ts';
 
 /** A stage alert never expires: a gauge that falls silent in a flood may have been swept away. */
 export function lapseOf(
-  { rule, issued_at: confirmedAt, judged_at: judgedAt }: Alert,
+  { rule, issued_at: confirmedAt }: Alert,
   watched: Watched | undefined,
   settings: MonitorSettings,
   now: Micros,
@@ -24,5 +24,5 @@ export function lapseOf(
   // A gauge that reports only its tips says nothing when the rain stops.
   const window: Micros | undefined = RAIN_WINDOWS[rule as keyof typeof RAIN_WINDOWS];
   const patience = Math.max(2 * (watched.reportIntervalS ?? 0) * SECOND, HOUR);
-  return window && now - judgedAt > window + patience ? 'expiry' : undefined;
+  return window && now - confirmedAt > window + patience ? 'expiry' : undefined;
 }

@@ -94,5 +94,8 @@ function valuesOf(series: AnySeries, receivedAt: Micros): { time: Micros; sent: 
     value === null ? [] : { time: series.start + index * series.step_us, sent: Number(value) },
   );
   const last = values.at(-1);
-  return !last || isBelievable(last.time, receivedAt) ? values : [{ ...last, time: receivedAt }];
+  if (!last || isBelievable(last.time, receivedAt)) return values;
+
+  // The whole block moves, since a crest may lie before its last value.
+  return values.map(({ time, sent }) => ({ time: receivedAt - (last.time - time), sent }));
 }

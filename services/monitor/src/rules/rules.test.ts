@@ -68,11 +68,14 @@ describe('limits', () => {
   });
 
   test.each([at(99_999), Date.UTC(2000, 0) * 1000])(
-    'a wild clock gives way to the arrival',
+    'a wild clock gives way to the arrival, and hides no crest within a block',
     (start) => {
       expect(
-        judge({ stage_warning: 10 }, [seriesOf('stage', [9, 11], { start })], at(0)),
-      ).toMatchObject([{ value: 11, time: at(60) }]);
+        judge({ stage_warning: 10 }, [seriesOf('stage', [11, 9], { start })], at(0)),
+      ).toMatchObject([
+        { value: 11, time: at(55), verdict: 'holds' },
+        { value: 9, time: at(60), verdict: 'recovery' },
+      ]);
     },
   );
 });
@@ -160,4 +163,11 @@ test.each([
   const watched = { thresholds: { stage_warning: 1, rain_3h: 1 }, reportIntervalS: null };
   const alert = { rule, issued_at: at(0), judged_at: at(0) };
   expect(lapseOf(alert, watched, SETTINGS, at(minutes))).toBe(verdict);
+});
+
+test('a rain alert does not expire while its gauge reports, however late the readings are', () => {
+  const watched = { thresholds: { rain_1h: 30 }, reportIntervalS: null };
+  const alert = { rule: 'rain_1h', judged_at: at(0), issued_at: at(180) };
+  expect(lapseOf(alert, watched, SETTINGS, at(181))).toBeUndefined();
+  expect(lapseOf(alert, watched, SETTINGS, at(301))).toBe('expiry');
 });

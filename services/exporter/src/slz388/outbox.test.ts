@@ -50,6 +50,18 @@ test('old days are forgotten, but only once they are delivered', async () => {
   expect(await drain()).toEqual(['HB0004']);
 });
 
+test('an old day is kept until what was asked of it has gone', async () => {
+  const { outbox, ask, drain } = await filled();
+  await drain();
+  await ask('2026/07/01', 'HB0002', 'HB0003');
+
+  await outbox.forgetBefore(NOON + DAY);
+  expect(await drain()).toEqual(['HB0002 HB0003']);
+
+  await outbox.forgetBefore(NOON + DAY);
+  expect(await ask('2026/07/01', 'HB0002', 'HB0003')).toHaveLength(1);
+});
+
 test("another node's serials are not ours", async () => {
   const { ask } = await filled();
 

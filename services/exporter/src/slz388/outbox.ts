@@ -143,7 +143,7 @@ export class Outbox {
     });
   }
 
-  /** Forgets the days before that of `time`, as far as all their records are delivered. */
+  /** Forgets the days before that of `time`, as far as none of their records waits to be sent. */
   async forgetBefore(time: Micros): Promise<void> {
     const date = slz388.writeDate(time, this.zone);
     const { days, delivered } = this.durable;
@@ -151,6 +151,7 @@ export class Outbox {
 
     for (const [day, { from, to }] of old) {
       await this.change((state) => {
+        if (state.resends.some((span) => span.from <= to && from <= span.to)) return;
         for (let count = from; count <= to; count++) this.records.removeSync(count);
         delete state.days[day];
       });

@@ -110,7 +110,8 @@ export function streamParquet(
       FROM ${view} AS reading WHERE ${where.sql}`,
   );
   const sql = `SELECT * FROM (${parts.join(' UNION ALL ')})
-    ORDER BY network, station, quantity, channel, interval_s, time
+    ORDER BY network, station, quantity, channel, interval_s,
+      if(quantity = 'unmapped', code, ''), time
     SETTINGS output_format_parquet_string_as_string = 1, ${SPILLING}`;
   return store.stream(sql, 'Parquet', where.parameters);
 }

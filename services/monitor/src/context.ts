@@ -28,6 +28,13 @@ export interface Context {
   docket: Docket;
 }
 
+/** The monitor's consumer groups that lead to an alert. */
+export const GROUPS = {
+  events: 'monitor',
+  rain: 'monitor-rain',
+  alerts: 'monitor-alerts',
+} as const;
+
 export const EVENT_TOPICS = [TOPICS.hydro.name, TOPICS.meter.name];
 
 /** The records that can be read. The sink makes dead letters of the others. */

@@ -1,16 +1,15 @@
 import { type Logger, now, retry, type Service } from '@thalweg/runtime';
-import { type Finding, HOUR, stationKey } from '@thalweg/schemas';
+import { type Finding, HOUR } from '@thalweg/schemas';
 import type { Store } from '@thalweg/store';
 import { consume, type Log, type StoredRecord, Table, TOPICS, type Topic } from '@thalweg/stream';
 import { Backfill, type Commanding } from './backfill.ts';
-import { type Context, EVENT_TOPICS, inRounds, liveEvents, stationsIn } from './context.ts';
+import { type Context, EVENT_TOPICS, GROUPS, inRounds, liveEvents, stationsIn } from './context.ts';
 import { Docket } from './docket.ts';
-import { findingOf } from './finding.ts';
+import { expireAlerts, withdrawAlerts } from './lapses.ts';
 import { OpenAlerts } from './open-alerts.ts';
 import { RainWatch } from './rain-watch.ts';
 import { startRegistrar } from './registrar.ts';
 import { judgeAlarms } from './rules/alarms.ts';
-import { lapseOf } from './rules/lapse.ts';
 import { judgeLimits } from './rules/limits.ts';
 import type { MonitorSettings } from './settings.ts';
 import { Silence } from './silence.ts';
@@ -48,7 +47,8 @@ export async function startMonitor(parts: MonitorParts): Promise<Service> {
     new RainWatch(context),
     inRounds(context, (signal) => silence.round(signal)),
     inRounds(context, (signal) => backfill.round(signal)),
-    inRounds(context, (signal) => endLapsedAlerts(context, signal)),
+    inRounds(context, (signal) => withdrawAlerts(context, signal)),
+    inRounds(context, (signal) => expireAlerts(context, raw, signal)),
   ];
   const followers = [startRegistrar(context, registry), startWebhook(context), states];
 
@@ -84,7 +84,7 @@ function watchEvents(context: Context, silence: Silence, backfill: Backfill): Se
   }
 
   return consume(log, logger, {
-    group: 'monitor',
+    group: GROUPS.events,
     topics: EVENT_TOPICS,
     paceMs: [100, 200],
     batchBytes: 4 * 1024 * 1024,
@@ -92,16 +92,4 @@ function watchEvents(context: Context, silence: Silence, backfill: Backfill): Se
     pack: judge,
     handle: (findings, signal) => docket.file(findings, signal),
   });
-}
-
-function endLapsedAlerts(
-  { open, watchlist, settings, docket }: Context,
-  signal: AbortSignal,
-): Promise<void> {
-  const time = now();
-  const findings = open.all().flatMap((alert) => {
-    const verdict = lapseOf(alert, watchlist.get(stationKey(alert)), settings, time);
-    return verdict ? findingOf(alert, verdict, time) : [];
-  });
-  return docket.file(docket.sift(findings), signal);
 }

@@ -3,7 +3,7 @@ import { now, type Service } from '@thalweg/runtime';
 import { HOUR, type HydroEvent, type Series, type StationId, stationKey } from '@thalweg/schemas';
 import { sqlTime } from '@thalweg/store';
 import { consume, type StoredRecord, TOPICS } from '@thalweg/stream';
-import { ask, type Context, liveEvents, OF_STATIONS, waitForSink } from './context.ts';
+import { ask, type Context, GROUPS, liveEvents, OF_STATIONS, waitForSink } from './context.ts';
 import {
   type Fall,
   judgeRain,
@@ -36,7 +36,7 @@ export class RainWatch implements Service {
 
   constructor(private readonly context: Context) {
     this.consumer = consume(context.log, context.logger, {
-      group: 'monitor-rain',
+      group: GROUPS.rain,
       topics: [TOPICS.hydro.name],
       paceMs: [100, 200],
       batchBytes: 16 * 1024 * 1024,

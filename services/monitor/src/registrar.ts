@@ -2,7 +2,7 @@ import { counter, now, retry, type Service } from '@thalweg/runtime';
 import { type Alert, stationKey } from '@thalweg/schemas';
 import type { StationRegistry } from '@thalweg/stations';
 import { consume, deliver, recordOf, type StoredRecord, TOPICS } from '@thalweg/stream';
-import { type Context, readable } from './context.ts';
+import { type Context, GROUPS, readable } from './context.ts';
 import { conditionKey } from './finding.ts';
 import { alertAfter } from './lifecycle.ts';
 
@@ -44,7 +44,7 @@ export function startRegistrar(context: Context, registry: StationRegistry): Ser
   }
 
   return consume(log, logger, {
-    group: 'monitor-alerts',
+    group: GROUPS.alerts,
     topics: [TOPICS.findings.name],
     paceMs: [10, 200],
     batchBytes: 1024 * 1024,

@@ -39,6 +39,14 @@ test.each([{}, { step: 60 * MINUTE }])('a reading off the step is refused: %o', 
   ),
 );
 
+test('sliding amounts are not summed, but those of a clock with jitter are', async () => {
+  const sum = { step: 120 * MINUTE, aggregate: 'sum' };
+  await expect(fileOf({ 60: 4, 65: 5, 70: 6 }, sum, 60 * MINUTE)).rejects.toThrow(
+    'the 3600 s up to 1970-01-01T01:05:00Z overlap those of the reading before',
+  );
+  expect(await fileOf({ 61: 4, 120: 5 }, sum, 60 * MINUTE)).toMatchObject({ samples: [9] });
+});
+
 test.each([
   ['mean', 4],
   ['min', 1],

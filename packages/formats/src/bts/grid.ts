@@ -71,6 +71,9 @@ export async function gridOf(
 
   const [commonest] = [...distances].sort(([a, x], [b, y]) => y.count - x.count || a - b);
   const step = sampling.step ?? (interval || commonest?.[0] || SECOND);
+  // A clock's jitter also makes intervals overlap, but by far less than half.
+  const overlap = [...distances].find(([distance]) => 2 * distance <= interval);
+  if (overlap && sampling.aggregate === 'sum') throw overlapping(overlap[1].end, interval);
   if (sampling.aggregate) return between(endOfStep(first, step), endOfStep(last, step), step);
 
   const stray = [...distances].find(([distance]) => distance % step !== 0);
@@ -89,6 +92,14 @@ function irregular(time: Micros, step: Micros): FormatError {
     'bts.irregular',
     `the reading at ${formatTime(time)} is off the step of ${step / SECOND} s: ` +
       'state a step and an aggregate',
+  );
+}
+
+function overlapping(time: Micros, interval: Micros): FormatError {
+  return new FormatError(
+    'bts.overlap',
+    `the ${interval / SECOND} s up to ${formatTime(time)} overlap those of the reading before, ` +
+      'so a sum would count them twice: take the aggregate last',
   );
 }
 

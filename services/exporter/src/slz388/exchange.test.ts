@@ -134,11 +134,11 @@ test('serials go on after a restart, and what was unsent is sent then', async ()
   await centre.append(stage(1));
   await centre.lines(1);
 
-  centre.receiver.reply = () => NAK;
+  // By content, since a try from before the restart may reach the receiver after it.
+  centre.receiver.reply = (packet) => (packet.includes(' Z 3') ? ACK : NAK);
   await centre.append(stage(2));
   await centre.taken();
   await centre.restart();
-  centre.receiver.reply = () => ACK;
   await centre.append(stage(3));
 
   expect((await centre.lines(3)).map(serialAndValue)).toEqual(['HB0001 1', 'HB0002 2', 'HB0003 3']);

@@ -14,20 +14,6 @@ export function percentile(values: number[], share: number) {
 
 export const median = (values: number[]) => percentile(values, 0.5);
 
-/** Nanoseconds for a write to a random place in 16 MB. On a shared host, neighbours can double it. */
-export function machinePaceNs() {
-  const places = new Int32Array(2 ** 22);
-  const times = Array.from({ length: 5 }, () => {
-    const start = performance.now();
-    for (let step = 0, random = 1; step < 1e7; step++) {
-      random = (Math.imul(random, 1_103_515_245) + 12_345) | 0;
-      places[random >>> 10]++;
-    }
-    return (performance.now() - start) / 10;
-  });
-  return median(times);
-}
-
 export const threadsOf = (pid: number) => readdirSync(`/proc/${pid}/task`).map(Number);
 
 /** Of those threads of a process that have this name. */

@@ -8,15 +8,7 @@ import { scratchFolder } from '../support/scratch.ts';
 import { startStandIn } from '../support/servers.ts';
 import { startThalweg, Thalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
-import {
-  cpuSeconds,
-  machinePaceNs,
-  percentile,
-  show,
-  threadSeconds,
-  threadsOf,
-  whole,
-} from './figures.ts';
+import { cpuSeconds, percentile, show, threadSeconds, threadsOf, whole } from './figures.ts';
 import { Load, prepareFrames } from './load.ts';
 import { startKafka } from './topics.ts';
 
@@ -119,7 +111,6 @@ export default async function pipeline({
   nice = 10,
   profile = 0,
 }) {
-  const paceBefore = machinePaceNs();
   const frames = prepareFrames((rate / 2) * (WARM_UP_S + seconds) + rate * seconds);
   const nodeOptions = profile ? ['--cpu-prof', `--cpu-prof-dir=${process.cwd()}`] : [];
   const system = await (kafka ? startApart : startTogether)({ nodeOptions });
@@ -144,7 +135,5 @@ export default async function pipeline({
       throw new Error(`${sent} sent, ${load.confirmed} confirmed, ${n} readings`);
   }, 600_000);
   show('readings sent, and all found in SQL', whole(28 * sent));
-  const paces = [paceBefore, machinePaceNs()].map((ns) => ns.toFixed(1));
-  show('ns for a random write to memory, before and after', paces.join(', '));
   if (profile) for (const program of Object.values(programs)) await program.stop();
 }

@@ -47,9 +47,6 @@ x-service: &service
       - -e
       - "fetch('http://127.0.0.1:9464/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"
 
-# When the cores are full, confirmations go first. All else can wait in Kafka.
-x-first: &first 10240
-
 x-config: &config ./infra/thalweg.yaml:/etc/thalweg/thalweg.yaml:ro
 # For a service that keeps nothing on disk.
 x-scratch: &scratch ["/var/lib/thalweg:uid=1000,gid=1000,mode=0700"]
@@ -76,7 +73,6 @@ services:
     <<: *service
     command: [edge]
     hostname: edge
-    cpu_shares: *first
     environment: *environment
     secrets: [secret-key]
     # The spool: acknowledged messages that Kafka has not yet taken.
@@ -175,7 +171,6 @@ services:
   kafka:
     image: apache/kafka:4.1.1
     restart: unless-stopped
-    cpu_shares: *first
     environment:
       KAFKA_NODE_ID: "1"
       KAFKA_PROCESS_ROLES: broker,controller

@@ -108,7 +108,7 @@ export default async function pipeline({
   seconds = 60,
   sockets = 5000,
   kafka = 1,
-  nice = 10,
+  nice = 0,
   profile = 0,
 }) {
   const frames = prepareFrames((rate / 2) * (WARM_UP_S + seconds) + rate * seconds);
@@ -116,8 +116,8 @@ export default async function pipeline({
   const system = await (kafka ? startApart : startTogether)({ nodeOptions });
   const { edge, sink, api, programs } = system;
 
-  // As the shares in docker-compose.yml do, this lets confirmations go first.
-  for (const name of kafka ? ['decoder', 'sink', 'monitor', 'ClickHouse'] : []) {
+  // Above 0, this lets confirmations go first.
+  for (const name of kafka && nice ? ['decoder', 'sink', 'monitor', 'ClickHouse'] : []) {
     for (const thread of threadsOf(programs[name].pid)) setPriority(thread, nice);
   }
 

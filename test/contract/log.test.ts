@@ -252,10 +252,70 @@ describe('the embedded log', () => {
 });
 
 describeNeeding([lacksServers()], 'Kafka', () => {
+  let log;
   contract(async () => {
     const { config } = await startServers();
-    const log = new KafkaLog(kafkaSettings.parse(config.kafka), topics, quietLogger);
+    log = new KafkaLog(kafkaSettings.parse(config.kafka), topics, quietLogger);
     await eventually(() => log.ping());
     return log;
+  });
+
+  /** After its first batch, a member handles nothing for an hour unless it must. */
+  function join(topic, finish = async () => {}) {
+    const [taken, handled] = [[], []];
+    const service = consume(log, quietLogger, {
+      group: topic,
+      topics: [topic],
+      paceMs: [3_600_000, 3_600_000],
+      batchBytes: 1e6,
+      overlap: 1,
+      pack(records) {
+        const values = records.map(({ value }) => `${value}`);
+        taken.push(...values);
+        return values;
+      },
+      handle: (values) => finish().then(() => void handled.push(...values)),
+    });
+    return { taken, handled, stop: () => service.stop() };
+  }
+  const forAllPartitions = (topic, value) =>
+    [...'abcdefgh'].map((key) => plain(topic, key, `${key}${value}`));
+
+  test('a member finishes and commits what it has, before one that joins reads anything', async () => {
+    const first = join('findings');
+    let sent = 0;
+    const send = () => log.append(forAllPartitions('findings', sent++));
+    for (const count of [8, 16]) {
+      await send();
+      await eventually(() => expect(first.taken).toHaveLength(count));
+    }
+    expect(first.handled.length).toBeLessThan(16);
+
+    const second = join('findings');
+    await eventually(async () => {
+      await send();
+      expect(second.taken).not.toEqual([]);
+    });
+    const distinct = () => new Set([...first.taken, ...second.taken]).size;
+    await eventually(() => expect(distinct()).toBe(8 * sent));
+    await Promise.all([first.stop(), second.stop()]);
+
+    expect(first.handled.length + second.handled.length).toBe(8 * sent);
+  });
+
+  test('a member that cannot finish does not keep its partitions', async () => {
+    let release;
+    const released = new Promise((resolve) => {
+      release = resolve;
+    });
+    const first = join('alerts', () => released);
+    await log.append(forAllPartitions('alerts', 0));
+    await eventually(() => expect(first.taken).toHaveLength(8));
+
+    const second = join('alerts');
+    await eventually(() => expect(second.handled).not.toEqual([]));
+    expect(first.handled).toEqual([]);
+    release();
+    await Promise.all([first.stop(), second.stop()]);
   });
 });

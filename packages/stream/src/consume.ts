@@ -42,7 +42,7 @@ const PACE_FACTOR = 5;
 const MOST_GATHER_MS = 100;
 const COMMIT_EVERY_MS = 200;
 const LAG_EVERY_MS = 10_000;
-/** How long a stop waits for a dependency that is away. What is left is read again next time. */
+/** How long a stop or a handover waits for a dependency that is away. What is left is read again. */
 const DRAIN_MS = 10_000;
 
 const consumed = counter('records_consumed', 'Records that a consumer group has finished.');
@@ -71,6 +71,7 @@ class Consumer<Item> implements Service {
   /** Settles when the latest batch, and all before it, are done. */
   private done: Promise<void> = Promise.resolve();
   private readonly uncommitted = new Map<string, Position>();
+  private isDraining = false;
   private isStopping = false;
 
   constructor(
@@ -81,6 +82,7 @@ class Consumer<Item> implements Service {
     this.subscription = log.subscribe(stage.group, stage.topics, {
       take: (records) => this.take(records),
       gatherMs: () => Math.min(this.paceMs, MOST_GATHER_MS),
+      handOver: () => this.handOver(),
     });
     this.loops = [this.dispatch(), this.commitContinually()];
     for (const cells of [consumed, paused]) cells({ stage: stage.group });
@@ -89,8 +91,7 @@ class Consumer<Item> implements Service {
 
   async stop(): Promise<void> {
     this.isStopping = true;
-    this.changed.notify();
-    await this.changed.until(() => this.next.count + this.inHand === 0, DRAIN_MS);
+    await this.drain();
 
     this.aborter.abort();
     this.changed.notify();
@@ -109,6 +110,25 @@ class Consumer<Item> implements Service {
   private get paceMs(): number {
     const [least, most] = this.stage.paceMs;
     return Math.min(Math.max(PACE_FACTOR * this.lastTookMs, least), most);
+  }
+
+  /** Otherwise two members would work on the same records, and the slower would have the last word. */
+  private async handOver(): Promise<void> {
+    if (!(await this.drain())) {
+      this.logger.warn(`${this.stage.group} is held up, so what it has in hand will come again`);
+    }
+    // The loop of commits meets the same error, and tells of it.
+    await this.commit().catch(() => {});
+  }
+
+  /** Handles all that it has, at once. It says whether that ended in time. */
+  private async drain(): Promise<boolean> {
+    this.isDraining = true;
+    this.changed.notify();
+    const isEmpty = (): boolean => this.next.count + this.inHand === 0;
+    const hasEnded = await this.changed.until(() => isEmpty() || this.isAborted, DRAIN_MS);
+    this.isDraining = this.isStopping;
+    return hasEnded;
   }
 
   private async take(records: StoredRecord[]): Promise<void> {
@@ -140,7 +160,7 @@ class Consumer<Item> implements Service {
       await yieldToOthers();
       if (this.isAborted) return;
       this.start();
-      await this.changed.until(() => this.isFull || this.isStopping, this.paceMs);
+      await this.changed.until(() => this.isFull || this.isDraining, this.paceMs);
     }
   }
 
@@ -174,15 +194,10 @@ class Consumer<Item> implements Service {
 
     while (true) {
       await this.changed.until(() => this.uncommitted.size > 0 || this.isAborted);
-      const positions = new Map(this.uncommitted);
-      if (positions.size === 0) return;
+      if (this.uncommitted.size === 0) return;
 
-      // They stay until they are committed: on a quiet partition no later commit would cover them.
       try {
-        await this.subscription.commit([...positions.values()]);
-        for (const [key, position] of positions) {
-          if (this.uncommitted.get(key) === position) this.uncommitted.delete(key);
-        }
+        await this.commit();
         isFailing = false;
       } catch (error) {
         if (!isFailing)
@@ -191,6 +206,15 @@ class Consumer<Item> implements Service {
         isFailing = true;
       }
       await sleep(COMMIT_EVERY_MS, this.aborter.signal);
+    }
+  }
+
+  /** Positions stay until they are committed: on a quiet partition no later commit would cover them. */
+  private async commit(): Promise<void> {
+    const positions = new Map(this.uncommitted);
+    await this.subscription.commit([...positions.values()]);
+    for (const [key, position] of positions) {
+      if (this.uncommitted.get(key) === position) this.uncommitted.delete(key);
     }
   }
 

@@ -45,6 +45,11 @@ export interface Reader {
    * the log lets records gather for this long.
    */
   gatherMs?(): number;
+  /**
+   * The partitions are about to be shared out anew, and each is then read from its last commit.
+   * Until this resolves, nothing is fetched, commits still count, and the whole group waits.
+   */
+  handOver?(): Promise<void>;
 }
 
 export interface Subscription {

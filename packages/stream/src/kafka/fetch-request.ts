@@ -1,7 +1,7 @@
 import { Failure, sleep } from '@thalweg/runtime';
-import type { Broker, Cluster, Kafka } from 'kafkajs';
+import type { Broker, Kafka } from 'kafkajs';
 import { type Fetched, readBatches } from './batch-reader.ts';
-import { type ClusterFactory, clusterFactoryOf, exchangeWith, inside } from './kafkajs.ts';
+import { alterClusters, exchangeWith, inside } from './kafkajs.ts';
 
 /** What kafkajs takes for the one message of a partition: all that came, under its last offset. */
 export interface Bundle extends Fetched {
@@ -42,8 +42,6 @@ const VERSION = 11;
 /** Makes every fetch of the client give a `Bundle`, so that kafkajs works per fetch, not per record. */
 export function fetchInBundles(client: Kafka, prefix: string, gatherMs: () => number): void {
   const dueAt = new WeakMap<Broker, number>();
-  const method = clusterFactoryOf(client);
-  const create = Reflect.get(client, method) as ClusterFactory;
 
   async function fetchWhenDue(broker: Broker, options: FetchOptions): Promise<Answer> {
     const waitMs = (dueAt.get(broker) ?? 0) - performance.now();
@@ -54,15 +52,13 @@ export function fetchInBundles(client: Kafka, prefix: string, gatherMs: () => nu
     return answer;
   }
 
-  Reflect.set(client, method, (options: object): Cluster => {
-    const cluster = create(options);
+  alterClusters(client, (cluster) => {
     const findBroker = cluster.findBroker.bind(cluster);
     cluster.findBroker = async (node) => {
       const broker = await findBroker(node);
       broker.fetch = (fetching) => fetchWhenDue(broker, fetching);
       return broker;
     };
-    return cluster;
   });
 }
 

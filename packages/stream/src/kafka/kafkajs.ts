@@ -29,10 +29,10 @@ export function stopIdleWakeUps(): void {
   };
 }
 
-export type ClusterFactory = (options: object) => Cluster;
+type ClusterFactory = (options: object) => Cluster;
 
 /** The private method by which a client makes the cluster of each consumer, producer and admin. */
-export function clusterFactoryOf(client: Kafka): symbol {
+function clusterFactoryOf(client: Kafka): symbol {
   return Object.getOwnPropertySymbols(client).find(
     ({ description }) => description === 'private:Kafka:createCluster',
   ) as symbol;
@@ -42,6 +42,26 @@ export function clusterFactoryOf(client: Kafka): symbol {
 export function createCluster(client: Kafka): Cluster {
   const create = Reflect.get(client, clusterFactoryOf(client)) as ClusterFactory;
   return create({ metadataMaxAge: 60_000, allowAutoTopicCreation: false });
+}
+
+/** Changes each cluster that the client makes from now on. */
+export function alterClusters(client: Kafka, alter: (cluster: Cluster) => void): void {
+  const method = clusterFactoryOf(client);
+  const create = Reflect.get(client, method) as ClusterFactory;
+
+  Reflect.set(client, method, (options: object): Cluster => {
+    const cluster = create(options);
+    alter(cluster);
+    return cluster;
+  });
+}
+
+/** kafkajs waits for no listener in a rebalance. But each join begins by finding the coordinator. */
+export function beforeEachJoin(client: Kafka, wait: () => Promise<void>): void {
+  alterClusters(client, (cluster) => {
+    const find = cluster.findGroupCoordinator.bind(cluster);
+    cluster.findGroupCoordinator = (group) => wait().then(() => find(group));
+  });
 }
 
 export interface Exchange {

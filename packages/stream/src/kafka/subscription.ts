@@ -3,12 +3,15 @@ import type { Consumer, EachBatchPayload } from 'kafkajs';
 import type { Position, Reader, Subscription } from '../log.ts';
 import { createClient } from './client.ts';
 import type { Bundle } from './fetch-request.ts';
+import { beforeEachJoin } from './kafkajs.ts';
 import type { Session } from './session.ts';
 
 /** In each session timeout. An idle fetch lasts as long as one, since kafkajs beats between fetches. */
 const HEARTBEATS = 12;
 const REJOIN_MS = 1000;
 const LEAVE_MS = 5000;
+/** The least that the group waits for a member to notice a rebalance, finish its work and commit. */
+const HANDOVER_MS = 20_000;
 
 /** One member of a consumer group. */
 export class GroupMember implements Subscription {
@@ -16,6 +19,9 @@ export class GroupMember implements Subscription {
   private readonly consumer: Consumer;
   private readonly heartbeatMs: number;
   private assignment: Record<string, number[]> = {};
+  private handover = Promise.resolve();
+  /** kafkajs gives it out with each batch. Before the first, nothing waits that would need it. */
+  private heartbeat = async (): Promise<void> => {};
 
   constructor(
     private readonly session: Session,
@@ -29,13 +35,14 @@ export class GroupMember implements Subscription {
     this.heartbeatMs = Math.min(Math.ceil(sessionTimeout / HEARTBEATS), LEAVE_MS / 2);
 
     const client = createClient(settings, logger, () => reader.gatherMs?.() ?? 0);
+    beforeEachJoin(client, () => this.handover);
     this.consumer = client.consumer({
       groupId: settings.topicPrefix + group,
       allowAutoTopicCreation: false,
       // We write no transactions, and our reader of batches knows of none.
       readUncommitted: true,
       sessionTimeout,
-      rebalanceTimeout: Math.max(sessionTimeout, 20_000),
+      rebalanceTimeout: Math.max(sessionTimeout, HANDOVER_MS),
       heartbeatInterval: this.heartbeatMs,
       maxWaitTimeInMs: this.heartbeatMs,
       maxBytes: 2 * 1024 * 1024,
@@ -50,7 +57,10 @@ export class GroupMember implements Subscription {
         if (!signal.aborted) throw error;
       });
 
-    const { GROUP_JOIN, CRASH } = this.consumer.events;
+    const { REBALANCING, GROUP_JOIN, CRASH } = this.consumer.events;
+    this.consumer.on(REBALANCING, () => {
+      this.handover = this.keepingAlive(async () => reader.handOver?.());
+    });
     this.consumer.on(GROUP_JOIN, ({ payload }) => {
       this.assignment = payload.memberAssignment;
     });
@@ -97,17 +107,19 @@ export class GroupMember implements Subscription {
     await this.consumer.run({ autoCommit: false, eachBatch: (payload) => this.handOn(payload) });
   }
 
-  private async handOn({ batch, heartbeat }: EachBatchPayload): Promise<void> {
-    const { signal } = this.aborter;
-    // kafkajs sends no heartbeat while a handler waits. It meets any error again at its next one.
-    const beating = setInterval(() => heartbeat().catch(() => {}), this.heartbeatMs);
-    try {
+  private handOn({ batch, heartbeat }: EachBatchPayload): Promise<void> {
+    this.heartbeat = heartbeat;
+    return this.keepingAlive(async () => {
       const [{ records }] = batch.messages as unknown as [Bundle];
-      await this.session.translate(records, signal);
+      await this.session.translate(records, this.aborter.signal);
       await this.reader.take(records);
-    } finally {
-      clearInterval(beating);
-    }
+    });
+  }
+
+  /** kafkajs sends no heartbeat while it waits for us. It meets any error again at its next one. */
+  private keepingAlive(work: () => Promise<void>): Promise<void> {
+    const beating = setInterval(() => this.heartbeat().catch(() => {}), this.heartbeatMs);
+    return work().finally(() => clearInterval(beating));
   }
 }
 

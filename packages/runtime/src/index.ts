@@ -11,4 +11,4 @@ export { retry } from './retry.ts';
 export type { Service } from './service.ts';
 export { isSecret, list, port, secret, tlsFiles, tlsOptions, whole, yesOrNo } from './settings.ts';
 export * from './telemetry/index.ts';
-export { Signal, sleep, within } from './waiting.ts';
+export { Signal, sleep, withDeadline, within } from './waiting.ts';

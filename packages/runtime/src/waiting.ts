@@ -13,6 +13,30 @@ export function within<Result>(ms: number, what: string, work: Promise<Result>):
   });
 }
 
+/**
+ * Gives the work a signal that aborts with `parent`, or after `ms` with the `complaint`. In
+ * AbortSignal.any, Node 20 collects an AbortSignal.timeout as garbage, and it never fires.
+ */
+export async function withDeadline<Result>(
+  ms: number,
+  complaint: string,
+  parent: AbortSignal,
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  parent.throwIfAborted();
+  const aborter = new AbortController();
+  const abort = (): void => aborter.abort(new Error(complaint));
+  const timer = setTimeout(abort, ms);
+  parent.addEventListener('abort', abort);
+
+  try {
+    return await work(aborter.signal);
+  } finally {
+    clearTimeout(timer);
+    parent.removeEventListener('abort', abort);
+  }
+}
+
 /** Lets loops sleep until something that they watch has changed. */
 export class Signal {
   private readonly waiters = new Set<() => void>();

@@ -1,6 +1,14 @@
 // Signed as the Standard Webhooks specification has it, so that its libraries can verify.
 import { createHmac } from 'node:crypto';
-import { counter, Failure, messageOf, now, retry, type Service } from '@thalweg/runtime';
+import {
+  counter,
+  Failure,
+  messageOf,
+  now,
+  retry,
+  type Service,
+  withDeadline,
+} from '@thalweg/runtime';
 import { type Alert, formatTime, HOUR, SECOND } from '@thalweg/schemas';
 import {
   consume,
@@ -35,6 +43,18 @@ function bodyOf({ judged_at: _, ...alert }: Alert): string {
   return JSON.stringify({ type, timestamp: times.issued_at, data: { ...alert, ...times } });
 }
 
+function requestOf({ secret }: WebhookSettings, alert: Alert): RequestInit {
+  const [id, body] = [`${alert.id}_${alert.state}`, bodyOf(alert)];
+  const timestamp = Math.floor(now() / SECOND);
+  const headers = {
+    'content-type': 'application/json',
+    'webhook-id': id,
+    'webhook-timestamp': String(timestamp),
+    'webhook-signature': signatureOf(secret, id, timestamp, body),
+  };
+  return { method: 'POST', headers, body, redirect: 'manual' };
+}
+
 /** Throws a `Failure` if trying again is of no use. No error names the URL, which may hold a token. */
 export async function post(
   webhook: WebhookSettings,
@@ -44,36 +64,17 @@ export async function post(
   if (now() - alert.issued_at > webhook.giveUpAfterH * HOUR) {
     throw new Failure(`the webhook did not take alert ${alert.id} in ${webhook.giveUpAfterH} h`);
   }
-  const [id, body] = [`${alert.id}_${alert.state}`, bodyOf(alert)];
-  const timestamp = Math.floor(now() / SECOND);
-
-  // In AbortSignal.any, Node 20 collects an AbortSignal.timeout as garbage, and it never fires.
-  signal.throwIfAborted();
-  const aborter = new AbortController();
-  const abort = (): void => aborter.abort(new Error(`no answer in ${webhook.timeoutS} s`));
-  const timer = setTimeout(abort, 1000 * webhook.timeoutS);
-  signal.addEventListener('abort', abort);
-
-  const response = await fetch(webhook.url, {
-    method: 'POST',
-    headers: {
-      'content-type': 'application/json',
-      'webhook-id': id,
-      'webhook-timestamp': String(timestamp),
-      'webhook-signature': signatureOf(webhook.secret, id, timestamp, body),
-    },
-    body,
-    redirect: 'manual',
-    signal: aborter.signal,
-  })
-    .catch((error: Error) => {
-      attempts({ outcome: 'unanswered' }).value++;
-      throw new Error(messageOf(error.cause ?? error));
-    })
-    .finally(() => {
-      clearTimeout(timer);
-      signal.removeEventListener('abort', abort);
-    });
+  const { timeoutS } = webhook;
+  const response = await withDeadline(
+    1000 * timeoutS,
+    `no answer in ${timeoutS} s`,
+    signal,
+    (own) =>
+      fetch(webhook.url, { ...requestOf(webhook, alert), signal: own }).catch((error: Error) => {
+        attempts({ outcome: 'unanswered' }).value++;
+        throw new Error(messageOf(error.cause ?? error));
+      }),
+  );
   await response.body?.cancel();
 
   attempts({ outcome: response.ok ? 'taken' : 'refused' }).value++;

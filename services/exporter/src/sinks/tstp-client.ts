@@ -1,4 +1,5 @@
 import { FormatError, tstp } from '@thalweg/formats';
+import { withDeadline } from '@thalweg/runtime';
 import { Declined } from './target.ts';
 
 const TIMEOUT_MS = 60_000;
@@ -34,27 +35,17 @@ export class TstpClient {
   private async send(command: string, values: Record<string, string>, body?: Buffer) {
     const { url, user, password = '' } = this.remote;
     const credentials = Buffer.from(`${user}:${password}`).toString('base64');
-    this.signal.throwIfAborted();
 
-    // AbortSignal.any would leave a trace of each request on the sink's long-lived signal.
-    const aborter = new AbortController();
-    const abort = () => aborter.abort(new Error(`${command} got no answer`));
-    const timer = setTimeout(abort, TIMEOUT_MS);
-    this.signal.addEventListener('abort', abort);
-
-    try {
+    return withDeadline(TIMEOUT_MS, `${command} got no answer`, this.signal, async (signal) => {
       const response = await fetch(new URL(tstp.requestTarget(command, values), url), {
         method: body ? 'POST' : 'GET',
         headers: user === undefined ? {} : { Authorization: `Basic ${credentials}` },
         body,
         redirect: 'error',
-        signal: aborter.signal,
+        signal,
       });
-      return await replyOf(command, response);
-    } finally {
-      clearTimeout(timer);
-      this.signal.removeEventListener('abort', abort);
-    }
+      return replyOf(command, response);
+    });
   }
 }
 

@@ -1,9 +1,9 @@
 // Reads Kafka's record batches, magic 2. kafkajs makes several BigInts and objects for each record,
 // which was a fifth of the whole pipeline's work. A test holds this to what kafkajs writes.
+import { crc32c } from '@node-rs/crc32';
 import { AvroCursor } from '../avro/cursor.ts';
 import type { StoredRecord } from '../log.ts';
 import { decompress } from './compression.ts';
-import { crc32c } from './crc32c.ts';
 import { CRC_AT, HEAD_BYTES, TRACE_HEADER } from './record-batch.ts';
 
 const COMPRESSION_BITS = 0x07;
@@ -33,7 +33,7 @@ export function readBatches(
     const base = Number(bytes.readBigInt64BE(at));
     if (
       bytes[at + 16] !== 2 ||
-      bytes.readUInt32BE(at + CRC_AT) !== crc32c(bytes, at + CRC_AT + 4, end)
+      bytes.readUInt32BE(at + CRC_AT) !== crc32c(bytes.subarray(at + CRC_AT + 4, end))
     ) {
       throw new Error(`the batch at ${topic}/${partition}@${base} is damaged`);
     }

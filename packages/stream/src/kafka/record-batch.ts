@@ -1,7 +1,7 @@
 // Kafka's record batch, magic 2. kafkajs takes longer to encode a record than we take to decode a
 // frame, so this is tuned: see `npm run bench -- decoder`, and the test against kafkajs.
+import { crc32c } from '@node-rs/crc32';
 import type { LogRecord } from '../log.ts';
-import { crc32c } from './crc32c.ts';
 
 export const TRACE_HEADER = 'traceparent';
 
@@ -34,7 +34,7 @@ export function encodeBatch(
   // No producer id, epoch or sequence.
   bytes.fill(0xff, 43, 57);
   bytes.writeInt32BE(records.length, 57);
-  bytes.writeUInt32BE(crc32c(bytes, CRC_AT + 4, at), CRC_AT);
+  bytes.writeUInt32BE(crc32c(bytes.subarray(CRC_AT + 4, at)), CRC_AT);
   return bytes.subarray(0, at);
 }
 

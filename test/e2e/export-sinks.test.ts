@@ -64,6 +64,17 @@ describe('the TSTP sink', () => {
     expect(await remote.query('')).toHaveLength(2);
   });
 
+  test('counts sliding amounts once, as our own server does', async () => {
+    await observe(ours, '0000000014', july('P1', '08:00=1 08:15=4'));
+    await arrives('0000000014', '07:00=gap 08:00=1 08:15=1', 'Niederschlag');
+
+    await observe(ours, '0000000014', july('P1', '08:30=6 09:00=7 09:30=5 10:00=2'));
+    const hours = '07:00=gap 08:00=1 09:00=7 10:00=2';
+    await arrives('0000000014', hours, 'Niederschlag');
+    const own = new TstpClient(ours);
+    expect(await own.get(await own.zrid('Ort=0000000014'))).toBe(hours);
+  });
+
   test('keeps what lies between two late readings', async () => {
     await observe(ours, '0000000010', july('Z', '07:30=0.5 09:30=2.5'));
     await arrives('0000000010', '07:30=50 08:00=100 09:00=200 09:30=250 10:00=300');

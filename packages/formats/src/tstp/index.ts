@@ -15,6 +15,7 @@ export * from './points.ts';
 export * from './precipitation.ts';
 export * from './read-mode.ts';
 export * from './request.ts';
+export * from './sliding.ts';
 export * from './text.ts';
 export * from './time.ts';
 export * from './traverse.ts';

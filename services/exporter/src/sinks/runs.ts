@@ -21,6 +21,37 @@ export function runsOf(
   return interval > 0 ? stepRuns(all, changed, interval) : lineRuns(all, changed, joinWithin);
 }
 
+/**
+ * `runsOf` for amounts that may overlap. There a change can make another reading the last of its
+ * interval, or alter the share of the next. `readings` must reach `SLIDING_REACH` intervals beyond.
+ */
+export async function slidingRunsOf(
+  readings: tstp.Point[],
+  changes: Micros[],
+  interval: Micros,
+): Promise<tstp.Point[][]> {
+  const how = { interval, joinWithin: 0 };
+  const times = [...new Set([...readings.map(({ time }) => time), ...changes])].sort(
+    (a, b) => a - b,
+  );
+  const overlap = times.some((time, at) => tstp.slides(times[at - 1] ?? -Infinity, time, interval));
+  if (!overlap) return runsOf(readings, changes, how);
+
+  const kept = await tstp.collect(tstp.withoutOverlaps([readings], interval));
+  const slotOf = (time: Micros): number => tstp.slotOf(time, interval);
+  const keptBySlot = new Map<number, Micros[]>();
+  for (const { time } of kept) {
+    keptBySlot.set(slotOf(time), [...(keptBySlot.get(slotOf(time)) ?? []), time]);
+  }
+
+  const touched = changes.flatMap((change) => {
+    const near = [0, 1].flatMap((step) => keptBySlot.get(slotOf(change) + step) ?? []);
+    const isCovered = near.some((time) => time >= change && time - interval < change);
+    return isCovered ? near : [...near, change];
+  });
+  return runsOf(kept, touched, how);
+}
+
 /** A changed reading goes with its neighbours, or the server would leave a gap on either side. */
 function lineRuns(all: tstp.Point[], changed: Set<Micros>, joinWithin: Micros): tstp.Point[][] {
   const runs: tstp.Point[][] = [];

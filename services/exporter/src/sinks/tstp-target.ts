@@ -9,7 +9,8 @@ import {
   seriesId,
 } from '@thalweg/store';
 import { Naming } from '../naming.ts';
-import { inWholeSeconds, runsOf, wholeSecond } from './runs.ts';
+import { maySlide } from '../readings.ts';
+import { inWholeSeconds, runsOf, slidingRunsOf, wholeSecond } from './runs.ts';
 import type { TstpSinkSettings } from './settings.ts';
 import { Declined, type Target } from './target.ts';
 import { TstpClient } from './tstp-client.ts';
@@ -80,7 +81,8 @@ export class TstpTarget implements Target {
 
   private async runsFor(key: SeriesKey, { attributes }: RemoteSeries, times: Micros[]) {
     const joinWithin = this.settings.joinWithinMin * MINUTE;
-    const reach = (key.interval || joinWithin) + SECOND;
+    const intervals = maySlide(key) ? tstp.SLIDING_REACH : 1;
+    const reach = (intervals * key.interval || joinWithin) + SECOND;
     const span = {
       from: wholeSecond(times[0] as Micros) - reach,
       to: wholeSecond(times.at(-1) as Micros) + reach,
@@ -88,7 +90,10 @@ export class TstpTarget implements Target {
 
     const stored = await tstp.collect(readValues(this.store, key, span));
     const readings = inWholeSeconds(stored, attributes.AUSSAGE === 'Sum');
-    return runsOf(readings, times.map(wholeSecond), { interval: key.interval, joinWithin });
+    const changes = times.map(wholeSecond);
+    return maySlide(key)
+      ? slidingRunsOf(readings, changes, key.interval)
+      : runsOf(readings, changes, { interval: key.interval, joinWithin });
   }
 
   private put(client: TstpClient, { zrid, attributes, scale }: RemoteSeries, run: tstp.Point[]) {

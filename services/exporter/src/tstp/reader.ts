@@ -10,6 +10,7 @@ import {
   type TstpList,
   withNeighbours,
 } from '@thalweg/store';
+import { readPairs } from '../readings.ts';
 import type { Series } from './catalogue.ts';
 import { EditLoader } from './edit-loader.ts';
 import type { TstpSettings } from './settings.ts';
@@ -88,7 +89,7 @@ export class Reader {
   }
 
   private async *readingsAround(key: SeriesKey, shape: tstp.Shape, focus: tstp.Span) {
-    const readings = readValues(this.store, key, await withNeighbours(this.store, key, focus));
+    const readings = readPairs(this.store, key, await withNeighbours(this.store, key, focus));
     const { gapAfterMin } = this.settings;
 
     if (key.interval > 0) yield* tstp.withIntervalStarts(readings, key.interval);

@@ -1,7 +1,6 @@
 import { tstp } from '@thalweg/formats';
-import { stationKey } from '@thalweg/schemas';
+import { type StationId, stationKey } from '@thalweg/schemas';
 import type { Conditions } from '../page.ts';
-import type { SeriesKey } from './key.ts';
 
 /** Some series. What is left out, or is empty, narrows nothing. */
 export interface Selection {
@@ -17,7 +16,7 @@ export function likePattern(pattern: string): string {
 }
 
 /** What `whereSelected` says in SQL. */
-export function isSelected(selection: Selection, key: SeriesKey): boolean {
+export function isSelected(selection: Selection, key: StationId & { quantity: string }): boolean {
   const { network = key.network, stations = [], quantities = [] } = selection;
   if (network !== key.network) return false;
   if (quantities.length > 0 && !quantities.includes(key.quantity)) return false;

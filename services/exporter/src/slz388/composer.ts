@@ -1,5 +1,6 @@
 import { type Reading, readingsOf, slz388, type TimeZone } from '@thalweg/protocols';
 import { type HydroEvent, type Micros, type StationId, stationKey } from '@thalweg/schemas';
+import { isSelected } from '@thalweg/store';
 import type { PartnerSettings } from './settings.ts';
 
 /** A record before it has its serial. One of our own has no previous serial. */
@@ -17,20 +18,13 @@ const MAX_HOPS = 8;
 
 /** Decides what one partner is told of each event. */
 export class Composer {
-  private readonly stations: RegExp[];
-
   constructor(
     private readonly settings: PartnerSettings,
     private readonly zone: TimeZone,
     private readonly officialCodeOf: OfficialCodeOf,
     /** Told of each chosen reading, or record, that is not sent. */
     private readonly leaveOut: (reason: string) => void,
-  ) {
-    this.stations = settings.stations.map((pattern) => {
-      const parts = pattern.split('*').map((part) => part.replace(/\W/g, '\\$&'));
-      return new RegExp(`^(${pattern.includes('/') ? '' : '[^/]*/'})${parts.join('.*')}$`);
-    });
-  }
+  ) {}
 
   isFromPartner({ protocol, station }: HydroEvent): boolean {
     const { partnerAddress, host } = this.settings;
@@ -58,7 +52,7 @@ export class Composer {
     // An event has many readings of one station, and each look-up decodes its entry.
     const codes = new Map<string, string | undefined>();
 
-    for (const reading of readingsOf(event).filter((one) => this.isChosen(one))) {
+    for (const reading of readingsOf(event).filter((one) => isSelected(this.settings, one))) {
       const key = stationKey(reading);
       if (!codes.has(key)) codes.set(key, this.codeOf(reading, event.protocol));
 
@@ -73,16 +67,6 @@ export class Composer {
     return [...pairsByCode]
       .flatMap(([code, pairs]) => slz388.writeAForm(code, pairs, this.zone))
       .map((message) => ({ message, enteredAt: now, hops: 0 }));
-  }
-
-  private isChosen(reading: Reading): boolean {
-    const { network = reading.network, quantities } = this.settings;
-    const key = stationKey(reading);
-    return (
-      network === reading.network &&
-      (quantities.length === 0 || quantities.some((quantity) => quantity === reading.quantity)) &&
-      (this.stations.length === 0 || this.stations.some((pattern) => pattern.test(key)))
-    );
   }
 
   private isWithheld({ flags }: Reading): boolean {

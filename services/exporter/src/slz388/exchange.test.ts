@@ -233,7 +233,7 @@ test('with nothing to send, the last serial is sent', async () => {
 
 describe('what is sent', () => {
   test('is live, chosen, sound, and has a station code', async () => {
-    const given = { stations: 'sl651/00610*,3201*', quantities: 'stage' };
+    const given = { stations: 'SL651/00610*,3201*', quantities: 'stage' };
     const centre = await startCentre(given, { 'sl651/3201020002': { official_code: '6a012345' } });
     await centre.append(
       stage(1, { purpose: 'test' }),

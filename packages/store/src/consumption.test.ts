@@ -96,6 +96,13 @@ describe('daily consumption', () => {
     expect(await daysOf(own, { time_zone: '+08:00' }, 'berlin')).toEqual(['01-10 2']);
   });
 
+  test('is never given a zone that ClickHouse lacks', async () => {
+    const zone = { network: 'mars', zone_name: 'Mars/Olympus', zone_offset_s: 0 };
+    await expect(recordNetworkZones(store, [zone])).rejects.toThrow(
+      'ClickHouse does not know Mars/Olympus, the timeZone of the network mars',
+    );
+  });
+
   test('has a whole day of 23 hours where daylight saving begins', async () => {
     const readings = totals({ '03-29T07:00': '1', '03-30T06:00': '3' });
     expect(await daysOf(readings, { time_zone: 'Europe/Berlin' })).toEqual(['03-29 2']);

@@ -122,7 +122,7 @@ function avro(protocol: Protocol): EventWriter {
     take: () =>
       Buffer.concat([
         ...start.splice(0),
-        ...(bodies.length > 0 ? container.block(bodies.splice(0)) : []),
+        ...(bodies.length > 0 ? [container.block(bodies.splice(0))] : []),
       ]),
   };
 }

@@ -60,7 +60,7 @@ function avroLoader(
     },
     insert(store, bodies, parcels) {
       const blocks = parcels.map(({ block }) => block);
-      if (bodies.length > 0) blocks.push(Buffer.concat(container.block(bodies)));
+      if (bodies.length > 0) blocks.push(container.block(bodies));
       return store.insert(target, 'Avro', [container.header, ...blocks]);
     },
   };

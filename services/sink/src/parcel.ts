@@ -35,7 +35,7 @@ export class Parcel {
     this.offsets = checked.map(({ record }) => record.offset);
     this.keys = Buffer.concat(keys);
     this.keySizes = keys.map(({ length }) => length);
-    this.block = Buffer.concat(container.block(bodies));
+    this.block = container.block(bodies);
     this.bodySizes = bodies.map(({ length }) => length);
   }
 

@@ -24,6 +24,8 @@ interface Layout {
 const HEX: Layout = { mark: 2, width: 1, header: 14, trailer: 3 };
 const ASCII: Layout = { mark: 1, width: 2, header: 24, trailer: 5 };
 const FIELD = { password: 6, function: 8, length: 9 };
+/** Each direction has the receiver's address first. */
+const ADDRESSES = { up: { centre: 0, station: 1 }, down: { station: 0, centre: 5 } };
 const DOWNLINK = 0x8000;
 const MAX_BODY_BYTES = 0xfff;
 
@@ -117,6 +119,7 @@ export class Framing implements Carrier {
   read(bytes: Buffer, station?: string): Frame {
     const layout = layoutAt(bytes, 0);
     const isUplink = (wordAt(bytes, placeOf(FIELD.length, layout), layout) & DOWNLINK) === 0;
+    const places = isUplink ? ADDRESSES.up : ADDRESSES.down;
     const bodyEnd = bytes.length - layout.trailer;
     const hasPacket = bytes[layout.header - 1] === Control.SYN;
 
@@ -124,8 +127,8 @@ export class Framing implements Carrier {
       carrier: this,
       encoding: layout === HEX ? 'hex' : 'ascii',
       isUplink,
-      centre: byteAt(bytes, placeOf(isUplink ? 0 : 5, layout), layout),
-      station: station ?? stationAt(bytes, placeOf(isUplink ? 1 : 0, layout), layout),
+      centre: byteAt(bytes, placeOf(places.centre, layout), layout),
+      station: station ?? stationAt(bytes, placeOf(places.station, layout), layout),
       password: wordAt(bytes, placeOf(FIELD.password, layout), layout),
       function: byteAt(bytes, placeOf(FIELD.function, layout), layout),
       packet: hasPacket ? packetOf(bytes, layout) : undefined,
@@ -140,6 +143,7 @@ export class Framing implements Carrier {
     const { isUplink, station, packet } = fields;
     const layout = fields.encoding === 'hex' ? HEX : ASCII;
     const { mark, width, header, trailer } = layout;
+    const places = isUplink ? ADDRESSES.up : ADDRESSES.down;
 
     const length = (packet ? 3 * width : 0) + body.length;
     if (length > MAX_BODY_BYTES) {
@@ -154,8 +158,8 @@ export class Framing implements Carrier {
     };
 
     bytes[0] = bytes[mark - 1] = layout === HEX ? 0x7e : Control.SOH;
-    put(placeOf(isUplink ? 0 : 5, layout), 1, fields.centre);
-    put(placeOf(isUplink ? 1 : 0, layout), 5, Number.parseInt(station, 16));
+    put(placeOf(places.centre, layout), 1, fields.centre);
+    put(placeOf(places.station, layout), 5, Number.parseInt(station, 16));
     put(placeOf(FIELD.password, layout), 2, fields.password);
     put(placeOf(FIELD.function, layout), 1, fields.function);
     put(placeOf(FIELD.length, layout), 2, isUplink ? length : length | DOWNLINK);

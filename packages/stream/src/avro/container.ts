@@ -18,11 +18,10 @@ export class Container {
     this.header = out.finish();
   }
 
-  /** The pieces of one block, in order. */
-  block(bodies: readonly Buffer[]): Buffer[] {
+  block(bodies: readonly Buffer[]): Buffer {
     this.out.long(bodies.length);
     this.out.long(bodies.reduce((size, body) => size + body.length, 0));
-    return [this.out.finish(), ...bodies, this.sync];
+    return Buffer.concat([this.out.finish(), ...bodies, this.sync]);
   }
 
   /** The bodies of a block, end to end. */
@@ -33,6 +32,6 @@ export class Container {
   }
 
   file(bodies: readonly Buffer[]): Buffer {
-    return Buffer.concat([this.header, ...this.block(bodies)]);
+    return Buffer.concat([this.header, this.block(bodies)]);
   }
 }

@@ -51,11 +51,24 @@ export function overlaps(a: Span, b: Span): boolean {
   return a.from <= b.to && b.from <= a.to;
 }
 
+/** Whether a piece reaches an end of its PUT, where a point lies. Any other may be empty. */
+function holdsPoint({ source, from, to }: Piece<Span>): boolean {
+  return source?.from === from || source?.to === to;
+}
+
 /** The pieces in a focus, and enough on either side to hold the points next to it. */
-export function piecesAround<Source>(pieces: Piece<Source>[], focus: Span): Piece<Source>[] {
+export function piecesAround<Source extends Span>(
+  pieces: Piece<Source>[],
+  focus: Span,
+): Piece<Source>[] {
   const first = pieces.findIndex((piece) => overlaps(piece, focus));
   const last = pieces.findLastIndex((piece) => overlaps(piece, focus));
-  return pieces.slice(Math.max(first - 2, 0), last + 3);
+
+  // Two are enough where PUTs meet. But erasures can leave any number of empty pieces in a row.
+  const before = pieces.findLastIndex((piece, index) => index < first && holdsPoint(piece));
+  const after = pieces.findIndex((piece, index) => index > last && holdsPoint(piece));
+  const start = Math.max(Math.min(before, first - 2), 0);
+  return pieces.slice(start, after < 0 ? undefined : Math.max(after, last + 2) + 1);
 }
 
 /**

@@ -106,9 +106,25 @@ describe('quality layers', () => {
       '08:00=5 08:29:55=5 08:30=30 09:00=60 09:30=90 09:30:05=5 11:00=5',
     );
   });
+
+  test('the point next to a focus is found beyond the pieces that erasures left empty', async () => {
+    const edits = [
+      put('08:00=1 12:00=2', 2),
+      put('08:10=3 11:50=4'),
+      erase('08:30', '09:00', 2),
+      erase('11:00', '11:30', 2),
+      erase('09:50', '10:10', 2),
+    ];
+    const focus = span('09:55', '10:05');
+    const pieces = piecesAround(piecesOf(edits, 'momentary'), focus);
+    const near = traverse('momentary', pieces, [], pointsOf);
+
+    expect(await shown(inFocus(near, 'momentary', focus, 'AUSSEN'))).toBe('08:00=1 12:00=2');
+  });
 });
 
 describe('any history of edits', () => {
+  const RUNS = { seed: 1, numRuns: 500 };
   const seconds = fc.integer({ min: 0, max: 120 }).map((second) => second * 1e6);
   const points = fc
     .uniqueArray(seconds, { minLength: 2, maxLength: 8 })
@@ -127,6 +143,7 @@ describe('any history of edits', () => {
         const times = (await collect(whole(...given))).map(({ time }) => time);
         expect(times).toEqual([...new Set(times)].sort((a, b) => a - b));
       }),
+      RUNS,
     ));
 
   test('reads the same when its inserts are stored in blocks', () =>
@@ -139,6 +156,7 @@ describe('any history of edits', () => {
           await collect(whole(form, station, edits)),
         );
       }),
+      RUNS,
     ));
 
   test('reads the same in a focus from the pieces around it', () =>
@@ -155,6 +173,7 @@ describe('any history of edits', () => {
           await collect(inFocus(whole(form, station, edits), form, focus, 'AUSSEN')),
         );
       }),
+      RUNS,
     ));
 });
 

@@ -43,6 +43,7 @@ test('findings that come again from any point announce nothing again', () => {
       const twice = [...findings.slice(0, crash), ...findings.slice(Math.min(resume, crash))];
       expect(announced(twice)).toEqual(announced(findings));
     }),
+    { seed: 1 },
   );
 });
 

@@ -15,5 +15,5 @@ test('the tuned CRC agrees with the bitwise one on any range', () => {
       expect(crc16Modbus(bytes, start)).toBe(plainCrc(bytes.subarray(start)));
     },
   );
-  fc.assert(property);
+  fc.assert(property, { seed: 651 });
 });

@@ -195,7 +195,7 @@ describeSamples('real frames', 'sl651/frames.jsonl', (path) => {
         wanted.filter((row) => stored.get(keyOf(row)) === row.value).map(keyOf),
       );
       expect(wanted.map(keyOf).filter((key) => !matched.has(key))).toEqual([]);
-    }, 20_000);
+    });
   });
 });
 

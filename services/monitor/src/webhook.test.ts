@@ -24,4 +24,4 @@ test('a receiver that never answers is given up on, though garbage is collected 
   await expect(post(webhook, alert, new AbortController().signal)).rejects.toThrow(
     'no answer in 1 s',
   );
-}, 6000);
+});

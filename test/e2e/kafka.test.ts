@@ -57,10 +57,12 @@ describeNeeding([lacksServers()], 'on Kafka', () => {
       ),
     );
     for (const url of [services.api.url(), services.sink.url('health')]) {
-      expect(await (await fetch(`${url}/readyz`)).json()).toEqual({
-        status: 'ready',
-        problems: [],
-      });
+      await eventually(async () =>
+        expect(await (await fetch(`${url}/readyz`)).json()).toEqual({
+          status: 'ready',
+          problems: [],
+        }),
+      );
     }
   });
 

@@ -101,7 +101,8 @@ describe('with a receiver', () => {
       ).toBeGreaterThan(0);
       expect(thalweg.output).toContain('cannot send traces to telemetry.otlpUrl');
     });
-    expect(await thalweg.metric('ready')).toBe(1);
+    // A scrape waits only a moment for the answer, and shows a later one the next time.
+    await eventually(async () => expect(await thalweg.metric('ready')).toBe(1));
     receiver.status = 200;
   });
 

@@ -134,7 +134,10 @@ describe('the BinaryTimeseries sink', () => {
     await observe(ours, '0000000030', { ...july('Z', '01:00=3'), '2026-06-30T23:30Z': { Z: 8 } });
     await becomes(file, '07-01T00:00 +30 1,2,3,NaN,5');
     await becomes(pathOf('hourly', '0000000030', '2026-07.bts'), '07-01T00:00 +60 8,3,5');
-    expect(readdirSync(pathOf('hourly', '0000000030', ''))).toEqual(['2026-07.bts']);
+    // The first rewrite may have read the late readings already, and the second has a draft here.
+    await eventually(() =>
+      expect(readdirSync(pathOf('hourly', '0000000030', ''))).toEqual(['2026-07.bts']),
+    );
   });
 
   test('follows a replay, and removes a file that it empties', async () => {

@@ -1,5 +1,5 @@
 // Broken and greedy senders, against limits set low enough to reach.
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { CONFIRMATION_BYTES, LEVEL_AND_VOLTAGE, report, uplink } from '../e2e/frames.ts';
 import { startThalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
@@ -94,22 +94,31 @@ test("dead letters past a source's share are only counted, and take none from an
   );
 });
 
-test.each([
-  ['frames', frame],
-  ['false starts', uplink('32', '00'.repeat(4000)).subarray(0, 14)],
-])('a flood of %s takes turns with a quiet station', async (_, unit) => {
-  const [noisy, quiet] = [await dial(port), await dial(port)];
-  const megabyte = Buffer.concat(Array(Math.ceil((1 << 20) / unit.length)).fill(unit));
-  noisy.socket.removeAllListeners('data').resume();
-  for (let count = 0; count < 200; count++) noisy.socket.write(megabyte);
+describe('a flood', () => {
+  // Under the short limits, a quiet station whose confirmation is slow would be closed as idle.
+  beforeAll(async () => {
+    await thalweg.stop();
+    thalweg.configure({ edge: { deadLettersPerMinute: 10 } });
+    port = (await thalweg.start()).port('sl651', 'tcp');
+  });
 
-  for (let count = 0; count < 3; count++) {
-    quiet.socket.write(frame);
-    await quiet.read(CONFIRMATION_BYTES);
-  }
-  // Had it waited for the flood, none of that would be left.
-  expect(noisy.socket.writableLength).toBeGreaterThan(0);
-  noisy.socket.resetAndDestroy();
-  quiet.socket.end();
-  await allClosed();
+  test.each([
+    ['frames', frame],
+    ['false starts', uplink('32', '00'.repeat(4000)).subarray(0, 14)],
+  ])('of %s takes turns with a quiet station', async (_, unit) => {
+    const [noisy, quiet] = [await dial(port), await dial(port)];
+    const megabyte = Buffer.concat(Array(Math.ceil((1 << 20) / unit.length)).fill(unit));
+    noisy.socket.removeAllListeners('data').resume();
+    for (let count = 0; count < 200; count++) noisy.socket.write(megabyte);
+
+    for (let count = 0; count < 3; count++) {
+      quiet.socket.write(frame);
+      await quiet.read(CONFIRMATION_BYTES);
+    }
+    // Had it waited for the flood, none of that would be left.
+    expect(noisy.socket.writableLength).toBeGreaterThan(0);
+    noisy.socket.resetAndDestroy();
+    quiet.socket.end();
+    await allClosed();
+  });
 });

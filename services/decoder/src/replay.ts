@@ -49,10 +49,8 @@ export interface ReplayParts extends Knowledge {
 const BATCH_MESSAGES = 1000;
 const BATCH_BYTES = 4 * 1024 * 1024;
 const EVENT_TOPICS = [TOPICS.hydro.name, TOPICS.meter.name, TOPICS.deadLetters.name];
-const MESSAGE_TOPICS = [
-  ...PROTOCOL_NAMES.map((name) => rawTopic(name).name),
-  TOPICS.deadLetters.name,
-];
+const RAW_TOPICS = PROTOCOL_NAMES.map((name) => rawTopic(name).name);
+const MESSAGE_TOPICS = [...RAW_TOPICS, TOPICS.deadLetters.name];
 
 /** These say that the installation is set up wrongly, which is no reason to take readings back. */
 const MISCONFIGURED = ['decoder.listener', 'station.sealed', 'station.settings'];
@@ -81,8 +79,12 @@ export async function* replay(
 ): AsyncGenerator<ReplayProgress> {
   const { log, store, registry, logger } = parts;
   await registry.catchUp();
-  // A message that is still on its way to the store may have been decoded with the old settings.
-  if (!order.dryRun) await waitForGroup(log, 'sink', MESSAGE_TOPICS, { logger, signal });
+  // A message that is still on its way may have been decoded with the old settings. Its event must
+  // come before ours, or nothing would take it back.
+  if (!order.dryRun) {
+    await waitForGroup(log, 'decoder', RAW_TOPICS, { logger, signal });
+    await waitForGroup(log, 'sink', MESSAGE_TOPICS, { logger, signal });
+  }
 
   const filter = { ...order, station: spellingsOf(order, parts) };
   const messages = new StoredMessages(store, order.deadLetters ? 'dead' : 'raw', filter);

@@ -5,7 +5,7 @@ import { DAY, MINUTE, type Micros, parseStationKey, SECOND, stationKey } from '@
 import type { Listeners, StationRegistry } from '@thalweg/stations';
 import { uuidOf } from '@thalweg/stream';
 import { Allowance } from './allowance.ts';
-import { type Context, STATIONS_AT_ONCE, waitForSink } from './context.ts';
+import { type Context, STATIONS_AT_ONCE, waitForPipeline } from './context.ts';
 import { findGaps } from './gaps.ts';
 
 export interface Commanding {
@@ -61,7 +61,8 @@ export class Backfill {
     if (ready.length === 0) return;
     for (const key of ready) this.due.delete(key);
 
-    await waitForSink(context, signal);
+    // An answer that has just come may still be on its way to SQL.
+    await waitForPipeline(context, signal);
     const since = now() - settings.lookBackDays * DAY;
     const gaps = await findGaps(context, ready.map(parseStationKey), since, signal);
     for (const key of ready) await this.ask(key, gaps.get(key) ?? [], allowance, signal);

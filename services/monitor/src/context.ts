@@ -21,6 +21,7 @@ export interface Context {
   settings: MonitorSettings;
   log: Log;
   logger: Logger;
+  rawTopics: readonly string[];
   /** Asked for only when it is needed: a stage alert does not wait for ClickHouse. */
   store(): Promise<Store>;
   watchlist: Watchlist;
@@ -80,6 +81,13 @@ export const STATIONS_AT_ONCE = 500;
 /** Resolves when all events so far show in SQL. */
 export function waitForSink({ log, logger }: Context, signal: AbortSignal): Promise<void> {
   return waitForGroup(log, 'sink', EVENT_TOPICS, { logger, signal });
+}
+
+/** Resolves when all messages so far show in SQL. */
+export async function waitForPipeline(context: Context, signal: AbortSignal): Promise<void> {
+  const { log, logger, rawTopics } = context;
+  await waitForGroup(log, 'decoder', rawTopics, { logger, signal });
+  await waitForSink(context, signal);
 }
 
 /** Runs a query with `OF_STATIONS`, however long ClickHouse is away. Returns rows by station. */

@@ -16,6 +16,7 @@ function outageOf(laggard: string) {
   const context = {
     settings: SETTINGS,
     logger: quietLogger,
+    rawTopics: ['raw.sl651'],
     watchlist: new Map([['n/s', { thresholds: { rain_1h: 30 }, reportIntervalS: null }]]),
     open: { all: () => alerts, states: { catchUp: async () => {} } },
     docket: {
@@ -44,7 +45,7 @@ test.each([
   ['monitor-rain', false, ['rain_1h expiry']],
 ])('an expiry waits for the %s; still raining: %s', async (laggard, isRaining, expected) => {
   const { outage, context } = outageOf(laggard);
-  const expiring = expireAlerts(context, ['raw.sl651'], signal);
+  const expiring = expireAlerts(context, signal);
   await vi.waitFor(() => expect(outage.asked).toBeGreaterThan(1), { timeout: 60_000 });
   expect(outage.filed).toEqual([]);
 

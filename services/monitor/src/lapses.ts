@@ -15,12 +15,8 @@ export function withdrawAlerts(context: Context, signal: AbortSignal): Promise<v
  * An alert expires because its station has said nothing. What still waits in the topics may say
  * that it is raining yet, so all that arrived before is judged first, however long that takes.
  */
-export async function expireAlerts(
-  context: Context,
-  rawTopics: readonly string[],
-  signal: AbortSignal,
-): Promise<void> {
-  const { log, logger, open, docket } = context;
+export async function expireAlerts(context: Context, signal: AbortSignal): Promise<void> {
+  const { log, logger, rawTopics, open, docket } = context;
   const askedAt = now();
   if (lapsesAt(context, askedAt, 'expiry').length === 0) return;
 

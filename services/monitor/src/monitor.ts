@@ -36,10 +36,10 @@ export async function startMonitor(parts: MonitorParts): Promise<Service> {
   const open = new OpenAlerts(states);
   const docket = new Docket(log, logger, open);
   const watchlist = watchlistOf(registry.stations);
-  const context = { settings, log, logger, store, watchlist, open, docket };
+  const rawTopics = topics.flatMap(({ name, schema }) => (schema === 'RawMessage' ? name : []));
+  const context = { settings, log, logger, rawTopics, store, watchlist, open, docket };
 
-  const raw = topics.flatMap(({ name, schema }) => (schema === 'RawMessage' ? name : []));
-  const silence = new Silence(context, raw);
+  const silence = new Silence(context);
   const backfill = new Backfill(context, parts);
 
   const finders = [
@@ -48,7 +48,7 @@ export async function startMonitor(parts: MonitorParts): Promise<Service> {
     inRounds(context, (signal) => silence.round(signal)),
     inRounds(context, (signal) => backfill.round(signal)),
     inRounds(context, (signal) => withdrawAlerts(context, signal)),
-    inRounds(context, (signal) => expireAlerts(context, raw, signal)),
+    inRounds(context, (signal) => expireAlerts(context, signal)),
   ];
   const followers = [startRegistrar(context, registry), startWebhook(context), states];
 

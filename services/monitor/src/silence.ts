@@ -7,8 +7,7 @@ import {
   SECOND,
   type StationId,
 } from '@thalweg/schemas';
-import { waitForGroup } from '@thalweg/stream';
-import { ask, type Context, OF_STATIONS, waitForSink } from './context.ts';
+import { ask, type Context, OF_STATIONS, waitForPipeline } from './context.ts';
 import { type Condition, conditionKey, findingOf } from './finding.ts';
 import type { MonitorSettings } from './settings.ts';
 import type { Watched } from './watchlist.ts';
@@ -41,10 +40,7 @@ export class Silence {
   private readonly heardAt = new Map<string, Micros>();
   private readonly startedAt = now();
 
-  constructor(
-    private readonly context: Context,
-    private readonly rawTopics: readonly string[],
-  ) {}
+  constructor(private readonly context: Context) {}
 
   /** Notes a message from a station on the watchlist. */
   hear(key: string, receivedAt: Micros): Finding[] {
@@ -54,7 +50,7 @@ export class Silence {
 
   async round(signal: AbortSignal): Promise<void> {
     const { context } = this;
-    const { log, logger, watchlist, docket, open } = context;
+    const { watchlist, docket, open } = context;
 
     // A message may have crossed the alert on its way.
     const silent = open.all().filter(({ rule }) => rule === 'silent');
@@ -67,8 +63,7 @@ export class Silence {
     if (suspects.length === 0) return;
 
     // A pipeline that is behind must not be taken for silent stations.
-    await waitForGroup(log, 'decoder', this.rawTopics, { logger, signal });
-    await waitForSink(context, signal);
+    await waitForPipeline(context, signal);
     type Row = StationId & { heard_at: Micros };
     const heard = await ask<Row>(context, LAST_HEARD, suspects.map(parseStationKey), { signal });
 

@@ -63,41 +63,58 @@ export const river = z.object({
 
 const RIVERS = 8;
 
-/** The gauges that stand highest against their warning levels. */
-export async function highestRivers(store: Store): Promise<z.output<typeof river>[]> {
-  const isGauge = `(quantity = 'stage' AND channel = '' OR quantity = 'stage_relative'
-    AND channel IN ('', '1') AND mapContains(thresholds, 'stage_datum'))`;
-  const level = "value + if(quantity = 'stage', 0, thresholds['stage_datum'])";
-  const isRecent = `time BETWEEN now64() - INTERVAL 48 HOUR AND now64() + INTERVAL 1 HOUR
-    AND quantity IN ('stage', 'stage_relative') AND value IS NOT NULL`;
+/** A station may have a level above its dam as well as a stage. They are two courses. */
+type Gauge = { network: string; station: string; is_upstream: number };
 
-  const gauges = await store.rows<Omit<z.output<typeof river>, 'course'>>(`
+/** The gauges that stand highest against their warning levels, of those that the monitor watches. */
+export async function highestRivers(store: Store): Promise<z.output<typeof river>[]> {
+  const isGauge = `(quantity != 'stage_relative' AND channel = '' OR quantity = 'stage_relative'
+    AND channel IN ('', '1') AND mapContains(thresholds, 'stage_datum'))`;
+  const gauge = "network, station, quantity = 'stage_upstream' AS is_upstream";
+  const level = "value + if(quantity = 'stage_relative', thresholds['stage_datum'], 0)";
+  const isRecent = `time BETWEEN now64() - INTERVAL 48 HOUR AND now64() + INTERVAL 1 HOUR
+    AND quantity IN ('stage', 'stage_upstream', 'stage_relative') AND value IS NOT NULL`;
+  const isReal = `${isRecent} AND NOT has(flags, 'placeholder')`;
+
+  // All nines are no level. History is read only for the stations that have just sent them.
+  const columns = 'network, station, quantity, channel, time, value';
+  const latest = `(
+    SELECT ${columns} FROM latest_readings WHERE ${isReal}
+    UNION ALL
+    SELECT ${columns} FROM observations WHERE ${isReal} AND (network, station) IN (
+      SELECT network, station FROM latest_readings WHERE ${isRecent} AND has(flags, 'placeholder')
+    )
+  )`;
+
+  const gauges = await store.rows<Gauge & Omit<z.output<typeof river>, 'course'>>(`
     SELECT
-      network, station, any(entry.name) AS name, max(latest.time) AS time,
+      ${gauge}, any(entry.name) AS name, max(latest.time) AS time,
       round(argMax(${level}, latest.time), 6) AS stage,
       any(thresholds['stage_warning']) AS warning,
       any(if(mapContains(thresholds, 'stage_guarantee'), thresholds['stage_guarantee'], NULL))
         AS guarantee
-    FROM (SELECT * FROM latest_readings WHERE ${isRecent}) AS latest
+    FROM ${latest} AS latest
     JOIN (SELECT * FROM stations WHERE mapContains(thresholds, 'stage_warning')) AS entry
       USING (network, station)
     WHERE ${isGauge}
-    GROUP BY network, station ORDER BY stage - warning DESC, network, station LIMIT ${RIVERS}`);
+    GROUP BY network, station, is_upstream ORDER BY stage - warning DESC, network, station
+    LIMIT 1 BY network, station LIMIT ${RIVERS}`);
   if (gauges.length === 0) return [];
 
   const isChosen = 'network IN {networks:Array(String)} AND station IN {stations:Array(String)}';
-  const hours = await store.rows<{ network: string; station: string; hour: number; top: number }>(
-    `SELECT network, station, toUnixTimestamp(toStartOfHour(time)) AS hour, max(${level}) AS top
-    FROM (SELECT * FROM observations WHERE ${isChosen} AND ${isRecent}) AS recent
+  const hours = await store.rows<Gauge & { hour: number; top: number }>(
+    `SELECT ${gauge}, toUnixTimestamp(toStartOfHour(time)) AS hour, max(${level}) AS top
+    FROM (SELECT * FROM observations WHERE ${isChosen} AND ${isReal}) AS recent
     JOIN (SELECT * FROM stations WHERE ${isChosen}) AS entry USING (network, station)
-    WHERE ${isGauge} GROUP BY network, station, hour ORDER BY hour`,
+    WHERE ${isGauge} GROUP BY network, station, is_upstream, hour ORDER BY hour`,
     { networks: gauges.map((one) => one.network), stations: gauges.map((one) => one.station) },
   );
 
-  return gauges.map((gauge) => ({
-    ...gauge,
+  return gauges.map(({ is_upstream, ...one }) => ({
+    ...one,
     course: hours
-      .filter(({ network, station }) => network === gauge.network && station === gauge.station)
+      .filter(({ network, station }) => network === one.network && station === one.station)
+      .filter((hour) => hour.is_upstream === is_upstream)
       .map(({ hour, top }) => [hour, top]),
   }));
 }

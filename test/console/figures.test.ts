@@ -1,0 +1,71 @@
+// Each figure on the screen must be that of its series, and agree with the monitor and with SQL.
+import { beforeAll, describe, expect, test } from 'vitest';
+import { report } from '../e2e/frames.ts';
+import { startThalweg } from '../support/thalweg.ts';
+import { eventually } from '../support/wait.ts';
+
+const HOUR_MS = 3_600_000;
+const THIS_HOUR = Math.floor(Date.now() / HOUR_MS) * HOUR_MS;
+
+let thalweg;
+
+const get = async (path) => (await thalweg.api('GET', path)).body;
+/** As SL 651 writes it, in Beijing time. */
+const stamp = (ms) => new Date(ms + 8 * HOUR_MS).toISOString().replace(/\D/g, '').slice(2, 12);
+const hoursAgo = (hours) => stamp(THIS_HOUR - hours * HOUR_MS);
+
+/** Registers a station, and waits until SQL has its reports. Each has its time and its elements. */
+async function gauge(station: string, entry: object, reports: [string, string][]) {
+  await thalweg.register(`sl651/${station}`, entry);
+  const sent = `${hoursAgo(0)}00`;
+  const lines = reports.map(([time, body]) =>
+    report(body, { station, time, sent }).toString('hex'),
+  );
+  await thalweg.api('POST', '/ingest?protocol=sl651', Buffer.from(lines.join('\n')));
+
+  await eventually(async () => {
+    const [{ times }] = await thalweg.sql(`
+      SELECT uniqExact(time) AS times FROM observations WHERE station = '${station}'
+        AND station IN (SELECT station FROM stations)
+        AND station IN (SELECT station FROM latest_readings)`);
+    expect(times).toBeGreaterThanOrEqual(reports.length);
+  });
+}
+
+beforeAll(async () => {
+  thalweg = await startThalweg();
+  const thresholds = { stage_warning: 44 };
+
+  // 39H is the stage, 3BH the stage above a dam, F5H twelve relative stages and 38H the voltage.
+  await gauge('0000000001', { name: 'Dam', thresholds }, [
+    [hoursAgo(1), '3B 23 00046000'],
+    [hoursAgo(0), '3B 23 00047000 39 23 00030000'],
+  ]);
+  await gauge('0000000002', { name: 'Nines', thresholds }, [
+    [hoursAgo(1), '39 23 00045000'],
+    [hoursAgo(0), '39 23 09999999'],
+  ]);
+  await gauge('0000000003', { name: 'Seldom', thresholds: { ...thresholds, battery_low: 13 } }, [
+    [hoursAgo(12), '39 23 00040000'],
+    [hoursAgo(6), '39 23 00045000'],
+    [hoursAgo(0), '39 23 00043000 38 12 1250'],
+  ]);
+  await gauge('0000000004', { name: 'Staff', thresholds: { ...thresholds, stage_datum: 40 } }, [
+    [hoursAgo(2), `F5 C0 ${'00C8'.repeat(12)}`],
+  ]);
+});
+
+describe('levels against their warning marks', () => {
+  const riverOf = async (name) => {
+    const { stage, course } = (await get('/overview')).rivers.find((one) => one.name === name);
+    return { stage, course: course.map(([, top]) => top) };
+  };
+
+  test('the overview has the level above a dam, apart from the other level of its station', async () => {
+    expect(await riverOf('Dam')).toEqual({ stage: 47, course: [46, 47] });
+  });
+
+  test('the overview passes over all nines, and keeps the gauge at its last real level', async () => {
+    expect(await riverOf('Nines')).toEqual({ stage: 45, course: [45] });
+  });
+});

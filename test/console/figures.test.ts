@@ -1,5 +1,6 @@
 // Each figure on the screen must be that of its series, and agree with the monitor and with SQL.
 import { beforeAll, describe, expect, test } from 'vitest';
+import { dashboardFiles } from '../../dashboards/grafana/src/index.ts';
 import { report } from '../e2e/frames.ts';
 import { startThalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
@@ -67,5 +68,20 @@ describe('levels against their warning marks', () => {
 
   test('the overview passes over all nines, and keeps the gauge at its last real level', async () => {
     expect(await riverOf('Nines')).toEqual({ stage: 45, course: [45] });
+  });
+
+  test("Grafana's table has every level that the monitor watches, and none of all nines", async () => {
+    const { targets } = dashboardFiles()
+      .flatMap(([, json]) => JSON.parse(json).panels)
+      .find(({ title }) => title === 'Latest levels');
+    const rows = await thalweg.sql(targets[0].rawSql.replace(/\$\{network:\w+\}/, 'sl651'));
+
+    expect(rows.map(({ name, stage, above_warning }) => [name, stage, above_warning])).toEqual([
+      ['Dam', 47, 3],
+      ['Seldom', 43, -1],
+      ['Staff', 42, -2],
+      ['Dam', 30, -14],
+      ['Nines', null, null],
+    ]);
   });
 });

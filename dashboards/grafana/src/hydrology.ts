@@ -41,16 +41,25 @@ const openAlerts = table(
 const levels = table(
   {
     title: 'Latest levels',
-    description: 'In metres. Those furthest above their warning level come first.',
+    description:
+      'In metres, with the datum added to a relative level. Those furthest above their warning level come first.',
     opens: UID,
   },
   rows(`
     WITH key -> if(mapContains(thresholds, key), thresholds[key], NULL) AS threshold
     SELECT
-      network, station, name, time, value AS stage, threshold('stage_warning') AS warning,
-      round(value - warning, 3) AS above_warning
+      network, station, name, quantity, time,
+      multiIf(
+        has(flags, 'placeholder'), NULL,
+        quantity = 'stage_relative', round(value + threshold('stage_datum'), 6),
+        value
+      ) AS stage,
+      threshold('stage_warning') AS warning, round(stage - warning, 3) AS above_warning
     FROM latest_readings LEFT JOIN stations USING (network, station)
-    WHERE ${NETWORK_FILTER} AND quantity = 'stage' AND channel = ''
+    WHERE ${NETWORK_FILTER} AND (
+      quantity IN ('stage', 'stage_upstream') AND channel = ''
+      OR quantity = 'stage_relative' AND channel IN ('', '1') AND mapContains(thresholds, 'stage_datum')
+    )
     ORDER BY above_warning DESC NULLS LAST, station LIMIT 500`),
 );
 

@@ -85,3 +85,24 @@ describe('levels against their warning marks', () => {
     ]);
   });
 });
+
+test.each([
+  { station: '0000000011', zone: 'Asia/Urumqi', sums: [3, 4] },
+  { station: '0000000012', zone: 'Australia/Perth', sums: [1, 6] },
+])("a day's bar of rain in $zone is that of the daily summary", async ({ station, zone, sums }) => {
+  // 1AH is the rain of an hour: 1 mm before midnight, 2 mm before 08:00, and 4 mm after it.
+  await gauge(station, { time_zone: zone }, [
+    ['2503012300', '1A 19 000010'],
+    ['2503020500', '1A 19 000020'],
+    ['2503021200', '1A 19 000040'],
+  ]);
+  const { bars } = await get(
+    `/stations/sl651/${station}/bars?from=2025-02-25&to=2025-03-07&steps=10`,
+  );
+  const days = await thalweg.sql(
+    `SELECT sum FROM daily_summaries WHERE station = '${station}' ORDER BY start`,
+  );
+
+  expect(days.map(({ sum }) => sum)).toEqual(sums);
+  expect(bars.map(({ value }) => value)).toEqual(sums);
+});

@@ -9,7 +9,7 @@ import {
   stationKey,
 } from '@thalweg/schemas';
 import type { StationEditor } from '@thalweg/stations';
-import { Conditions } from '@thalweg/store';
+import { Conditions, type Store } from '@thalweg/store';
 import { z } from 'zod';
 import {
   bar,
@@ -111,7 +111,7 @@ export const plots: Routes = (app, { store, editor }) => {
       const id = normalised(editor, params);
       const plotted = plottedOf(id, query);
       const width = barWidthOf(query.to - query.from, query.steps);
-      const origin = dayStartOf(editor, plotted);
+      const origin = await dayStartOf(store, editor, plotted);
       return { step_s: width / SECOND, bars: await barsOf(store, plotted, { width, origin }) };
     },
   });
@@ -169,14 +169,20 @@ function plottedOf(id: StationId, query: z.output<typeof choice>): Plotted {
 }
 
 /** A time at which the station's day starts: midnight for a meter, else the hydrological day. */
-function dayStartOf(editor: StationEditor, { network, station, source, to }: Plotted): Micros {
+async function dayStartOf(store: Store, editor: StationEditor, plotted: Plotted): Promise<Micros> {
+  const { network, station, source, to } = plotted;
   const listener = editor.listeners.ofNetwork(network);
   const entry = editor.registry.stations.get(stationKey({ network, station }));
   const settings =
     listener && entry ? editor.registry.settingsOf(listener, entry) : listener?.settings;
   const offset = (settings?.timeZone.toWallClock(to) ?? to) - to;
+  if (source === 'meter') return -offset;
 
-  const usualHour = offset === 8 * HOUR ? 8 : 0;
-  const hour = source === 'meter' ? 0 : (entry?.thresholds.day_start_h ?? usualHour);
-  return hour * HOUR - offset;
+  // The summaries go by this view, so a day's bar is the day that they have.
+  const { sql, parameters } = new Conditions().equal({ network, station });
+  const [rules] = await store.rows<{ day_start_s: number }>(
+    `SELECT day_start_s FROM station_rules WHERE ${sql}`,
+    parameters,
+  );
+  return (rules?.day_start_s ?? 0) * SECOND - offset;
 }

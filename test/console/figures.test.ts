@@ -2,7 +2,9 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { dashboardFiles } from '../../dashboards/grafana/src/index.ts';
 import { report } from '../e2e/frames.ts';
-import { startThalweg } from '../support/thalweg.ts';
+import { lacksChromium, startBrowser, visit } from '../support/browser.ts';
+import { describeNeeding } from '../support/needs.ts';
+import { ADMIN_TOKEN, startThalweg } from '../support/thalweg.ts';
 import { eventually } from '../support/wait.ts';
 
 const HOUR_MS = 3_600_000;
@@ -105,4 +107,25 @@ test.each([
 
   expect(days.map(({ sum }) => sum)).toEqual(sums);
   expect(bars.map(({ value }) => value)).toEqual(sums);
+});
+
+describeNeeding([lacksChromium()], 'in the browser', () => {
+  let browser;
+  beforeAll(async () => {
+    browser = await startBrowser();
+  });
+
+  async function open(path: string, { onTestFinished }) {
+    const visitor = await visit(browser, `${thalweg.url()}/#token=${ADMIN_TOKEN}`);
+    onTestFinished(() => visitor.page.close());
+    await visitor.page.getByRole('navigation').waitFor();
+    await visitor.go(path);
+    return visitor;
+  }
+
+  test('a river that reports seldom, and has passed its crest, is falling', async (context) => {
+    const { page } = await open('', context);
+    const row = page.locator('.river', { hasText: 'Seldom' });
+    expect(await row.textContent()).toContain('↓ falling');
+  });
 });

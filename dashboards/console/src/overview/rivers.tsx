@@ -17,7 +17,8 @@ export interface River extends StationId {
 
 const HOUR_S = 3600;
 const COURSE_S = 48 * HOUR_S;
-/** A smaller change in two hours is ripple. */
+const TREND_S = 2 * HOUR_S;
+/** A smaller change in that time is ripple. */
 const STEADY_M = 0.03;
 const OLD_MS = 2 * HOUR_MS;
 
@@ -48,7 +49,8 @@ function toneOf({ stage, warning, guarantee }: River): State {
 
 function trendOf({ stage, time, course }: River): string {
   if (Date.now() - Date.parse(time) > OLD_MS) return agoText(time);
-  const [, earlier] = course.at(-3) ?? [];
+  const until = Date.parse(time) / 1000 - TREND_S;
+  const [, earlier] = course.findLast(([hour]) => hour <= until) ?? [];
   if (earlier === undefined) return '';
   if (Math.abs(stage - earlier) < STEADY_M) return t('→ steady', '→ 平');
   return stage > earlier ? t('↑ rising', '↑ 涨') : t('↓ falling', '↓ 落');

@@ -128,4 +128,10 @@ describeNeeding([lacksChromium()], 'in the browser', () => {
     const row = page.locator('.river', { hasText: 'Seldom' });
     expect(await row.textContent()).toContain('↓ falling');
   });
+
+  test('a battery is low below its limit, and not at it', async (context) => {
+    const { page } = await open('', context);
+    const alert = page.locator('a.alert', { hasText: 'Low battery voltage' });
+    expect(await alert.textContent()).toContain('< 13 V');
+  });
 });

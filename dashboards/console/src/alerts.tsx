@@ -76,7 +76,7 @@ export async function openAlerts(signal: AbortSignal, id?: StationId): Promise<A
 /** The limit that was passed. The value that passed it is old by now, and would mislead. */
 function limitText({ rule, threshold, unit }: Alert): string {
   if (threshold === null || rule === 'silent') return '';
-  return `${rule.endsWith('_low') ? '≤' : '≥'} ${measureText(threshold, unit)}`;
+  return `${rule.endsWith('_low') ? '<' : '≥'} ${measureText(threshold, unit)}`;
 }
 
 export function OpenAlerts(): JSX.Element {

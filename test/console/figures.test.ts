@@ -134,4 +134,18 @@ describeNeeding([lacksChromium()], 'in the browser', () => {
     const alert = page.locator('a.alert', { hasText: 'Low battery voltage' });
     expect(await alert.textContent()).toContain('< 13 V');
   });
+
+  test('the level above a dam is drawn against the warning level', async (context) => {
+    const { page } = await open('stations/sl651/0000000001', context);
+    await page.locator('.plot canvas').waitFor();
+    await page.evaluate(() => {
+      globalThis.painted = [];
+      CanvasRenderingContext2D.prototype.fillText = (text) => globalThis.painted.push(text);
+    });
+
+    await page.getByRole('button', { name: 'Stage above a dam' }).click();
+    await page.locator('.caption', { hasText: '47.00 m' }).waitFor();
+    await page.waitForFunction(() => globalThis.painted.includes('m'));
+    expect(await page.evaluate(() => globalThis.painted)).toContain('Warning level 44.00 m');
+  });
 });

@@ -29,6 +29,7 @@ const RAIN = ['precipitation', 'precipitation_today', 'precipitation_total', 'ti
 /** The first of these that a station has is shown first. */
 const PREFERRED = [
   'stage',
+  'stage_upstream',
   'consumption',
   'consumption_net',
   'consumption_standard',
@@ -63,8 +64,10 @@ export function subjectsOf(
     const label = labelOf(session.limits.thresholds[name], name);
     return value === undefined ? [] : [{ label, value, tone }];
   };
+  const marks = [...limit('stage_warning', 'warning'), ...limit('stage_guarantee', 'critical')];
   const limits: Record<string, Limit[]> = {
-    stage: [...limit('stage_warning', 'warning'), ...limit('stage_guarantee', 'critical')],
+    stage: marks,
+    stage_upstream: marks,
     supply_voltage: limit('battery_low', 'notice'),
     battery_level: limit('battery_level_low', 'notice'),
   };
@@ -99,7 +102,7 @@ export function subjectsOf(
       key: 'level',
       label,
       query: { source: 'level' },
-      limits: limits.stage ?? [],
+      limits: marks,
     });
   }
   const rain = rainIn(latest);

@@ -148,4 +148,15 @@ describeNeeding([lacksChromium()], 'in the browser', () => {
     await page.waitForFunction(() => globalThis.painted.includes('m'));
     expect(await page.evaluate(() => globalThis.painted)).toContain('Warning level 44.00 m');
   });
+
+  test('while another series loads, the readings of the last do not take its unit', async (context) => {
+    const { page, sees } = await open('stations/sl651/0000000003', context);
+    const table = page.getByRole('region', { name: 'Readings', exact: true });
+    await sees('43.00 m', 'Readings');
+
+    await page.route(/\/readings\?quantity=supply_voltage/, () => {});
+    await page.getByRole('button', { name: /voltage/i }).click();
+    await sees(/voltage/i, 'Readings');
+    expect(await table.textContent()).not.toContain('43 V');
+  });
 });

@@ -119,6 +119,8 @@ function ReadingTable({
   return (
     <Panel title={t('Readings', '数据明细')} tools={<small>{label}</small>}>
       <PagedTable<Reading>
+        // A table keeps its rows while it loads others, and they would take this series' unit.
+        key={keyOf(series)}
         path={`/stations/${idPath(series)}/readings`}
         query={{ ...filterOf(series), source: isMeter ? 'meter' : 'observations', to, limit: 12 }}
         empty={t('There are none before this time.', '此前没有数据。')}

@@ -159,4 +159,24 @@ describeNeeding([lacksChromium()], 'in the browser', () => {
     await sees(/voltage/i, 'Readings');
     expect(await table.textContent()).not.toContain('43 V');
   });
+
+  test('a threshold that is typed while another is being saved is not dropped', async (context) => {
+    const { page, fill, press } = await open('stations/sl651/0000000004/settings', context);
+    let hold;
+    const held = new Promise((resolve) => {
+      hold = resolve;
+    });
+    await page.route('**/api/v1/stations/sl651/0000000004', (route) =>
+      route.request().method() === 'PATCH' ? hold(route) : route.continue(),
+    );
+
+    await fill('Region', 'North');
+    await press('Save');
+    const saving = await held;
+    await fill('Guarantee level', '46');
+    await saving.continue();
+
+    await page.locator('.save :is([role=status], button:enabled)').waitFor();
+    expect(await page.getByLabel('Guarantee level').inputValue()).toBe('46');
+  });
 });

@@ -139,7 +139,10 @@ export function SettingsTab({ id, entry, onSaved }: Props): JSX.Element {
 
   async function save(): Promise<void> {
     setSaved(await call(`/stations/${idPath(id)}`, { method: 'PATCH', body: changeOf(typed) }));
-    setTyped({});
+    // What was typed while the answer was on its way has not been saved.
+    setTyped((since) =>
+      Object.fromEntries(Object.entries(since).filter(([path, text]) => typed[path] !== text)),
+    );
     onSaved();
   }
   const group = (title: string, members: Setting[], note?: string): JSX.Element | false =>

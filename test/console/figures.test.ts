@@ -179,4 +179,17 @@ describeNeeding([lacksChromium()], 'in the browser', () => {
     await page.locator('.save :is([role=status], button:enabled)').waitFor();
     expect(await page.getByLabel('Guarantee level').inputValue()).toBe('46');
   });
+
+  test('the tip of a bar says exactly when its rain fell', async (context) => {
+    const { page } = await open('', context);
+    const to = THIS_HOUR - 30 * HOUR_MS;
+    const bar = { from: to - 42 * HOUR_MS, to, value: 90, flags: [] };
+    await page.route(/\/bars\?/, (route) => route.fulfill({ json: { step_s: 3600, bars: [bar] } }));
+    await gauge('0000000013', {}, [[hoursAgo(0), '1A 19 000010']]);
+    await page.goto(`${thalweg.url()}/#/stations/sl651/0000000013`);
+
+    await page.locator('.u-over').hover({ position: { x: 200, y: 100 } });
+    const text = (ms) => new Date(ms + 8 * HOUR_MS).toISOString().slice(0, 16).replace('T', ' ');
+    expect(await page.locator('.tip small').textContent()).toBe(`${text(bar.from)} – ${text(to)}`);
+  });
 });

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
-import { durationText, measureText, minuteText, secondText } from '../format.ts';
+import { measureText, minuteText, secondText } from '../format.ts';
 import { Flags } from '../parts/marks.tsx';
 import { t } from '../preferences.ts';
 import type { Bar, Bars, Drawing, Period, Point } from './drawing.ts';
@@ -134,11 +134,7 @@ function Tip({
   const [rain, amount] = [barIn(drawing.rain), barIn(drawing.amounts)];
   if (!point && !rain && !amount) return null;
 
-  const spanText = ({ from, to }: Bar): string =>
-    t(
-      `in ${durationText(to - from)} to ${minuteText(to)}`,
-      `截至 ${minuteText(to)} 的 ${durationText(to - from)}`,
-    );
+  const spanText = ({ from, to }: Bar): string => `${minuteText(from)} – ${minuteText(to)}`;
 
   return (
     <div class={`tip ${isOnRight ? 'leftwards' : ''}`} style={{ left: `${left}px` }}>

@@ -23,7 +23,11 @@ export const quietLogger: Logger = pino({ level: 'silent' });
 const plainLines: DestinationStream = {
   write(line) {
     const { time, level, msg, service, err, trace_id } = JSON.parse(line);
-    const head = [time.slice(11, 19), level.padEnd(5), service && `${service}:`];
+    const head = [
+      new Date(time).toTimeString().slice(0, 8),
+      level.padEnd(5),
+      service && `${service}:`,
+    ];
     const parts = [...head, msg, trace_id && `(trace ${trace_id})`, err?.stack];
     process.stderr.write(`${parts.filter(Boolean).join(' ')}\n`);
   },

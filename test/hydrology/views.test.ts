@@ -181,6 +181,25 @@ describe('summaries', () => {
     expect(first).toEqual([2, 1]);
   });
 
+  test('all nines are no reading, and cast no doubt on the next', async () => {
+    await basin.register('s9', { report_interval_s: 900, thresholds: { 'stage.max_rate': 9 } });
+    await basin.send(
+      's9',
+      run('stage', '09:00', 15, [1, 2]),
+      run('stage', '09:30', 0, [9999.999], { flags: ['placeholder'] }),
+      run('stage', '09:45', 0, [3]),
+    );
+
+    const columns = 'channel, mean, max, completeness, flags';
+    expect(await basin.select(columns, 'hourly_summaries', 's9', 'ORDER BY channel')).toEqual([
+      ['', 2, 3, 0.75, ['placeholder']],
+      ['level', 2, 3, 0.75, ['placeholder']],
+    ]);
+    const stages = await basin.select('stage', 'levels', 's9', 'ORDER BY time');
+    expect(stages.flat()).toEqual([1, 2, null, 3]);
+    expect(await basin.select('max(value)', 'checked_observations', 's9')).toEqual([[9999.999]]);
+  });
+
   test('a named zone has a day of 25 hours, and an offset may be half an hour', async () => {
     await basin.register('s4', { time_zone: 'europe/berlin', report_interval_s: 3600 });
     await basin.register('s5', { time_zone: '+05:30', thresholds: { day_start_h: 9 } });

@@ -16,7 +16,7 @@ WITH
       relayed_by,
       toUnixTimestamp64Micro(time) / 3.6e9 AS time_h,
       if(quantity = 'unmapped', code, '') AS unmapped_code,
-      value IS NULL AS is_missing,
+      value IS NULL OR has(flags, 'placeholder') AS is_missing,
       threshold(concat(quantity, '.min')) AS least_value,
       threshold(concat(quantity, '.max')) AS greatest_value,
       threshold(concat(quantity, '.max_rate')) AS max_rate,

@@ -35,8 +35,9 @@ WITH
   absolute AS (
     WITH
       quantity = 'stage_relative' AS is_relative,
-      if(is_relative, round(value + thresholds['stage_datum'], 9), value) AS level,
-      (value IS NOT NULL, NOT is_relative, channel = '') AS rank
+      if(has(flags, 'placeholder'), NULL, value) AS reading,
+      if(is_relative, round(reading + thresholds['stage_datum'], 9), reading) AS level,
+      (reading IS NOT NULL, NOT is_relative, channel = '') AS rank
     SELECT
       network, station, time,
       argMax(level, rank) AS stage,
@@ -73,8 +74,8 @@ WITH
     ARRAY JOIN arrayPopBack(arrayEnumerate(stages)) AS point
   ),
   multiIf(
-    stage IS NULL, '',
     NOT is_rated, 'no_rating',
+    stage IS NULL, '',
     NOT is_line, 'below_rating',
     stage > high, 'above_rating',
     ''

@@ -2,9 +2,10 @@
 CREATE VIEW IF NOT EXISTS summary_values_between AS
 SELECT
   network, station, toString(quantity) AS quantity, toString(channel) AS channel, interval_s, unit,
-  time, value, arrayConcat(flags, quality) AS flags, received_at,
+  time, if(has(checked.flags, 'placeholder'), NULL, checked.value) AS value,
+  arrayConcat(checked.flags, quality) AS flags, received_at,
   interval_s AS lasts_s, time - toIntervalSecond(toInt64(interval_s)) AS began
-FROM checked_observations_between(from = {from:String}, to = {to:String})
+FROM checked_observations_between(from = {from:String}, to = {to:String}) AS checked
 WHERE quantity NOT IN (
   'unmapped', 'precipitation', 'precipitation_today', 'precipitation_total', 'tip_count', 'tips'
 )

@@ -48,8 +48,8 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
       letters.push(poisonLetterOf(record, 'sink', code, error));
     };
 
-    /** Halves a shipment that ClickHouse refuses until the rows at fault stand alone. */
-    async function load(shipment: Shipment): Promise<void> {
+    /** Halves what ClickHouse refuses until the rows at fault stand alone, and counts the others. */
+    async function load(shipment: Shipment): Promise<number> {
       const { loader, items, parcels } = shipment;
       const rows = items.map(({ row }) => row);
       const refusal = await retry('write to ClickHouse', { logger, signal }, () =>
@@ -59,12 +59,15 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
         }),
       );
       obstacles.delete(loader);
-      if (!refusal) return;
+      if (!refusal) return shipment.count;
 
       // The letter gives only the name of the error, whose text may quote a secret.
       const { only } = shipment;
       if (only) refuse(only, 'store.refused', `ClickHouse refused it: ${refusal.type}`);
-      else for (const half of shipment.halves()) await load(half);
+
+      let count = 0;
+      for (const half of only ? [] : shipment.halves()) count += await load(half);
+      return count;
     }
 
     const loads = [...loaders].map(async ([schema, loader]) => {
@@ -74,8 +77,8 @@ export function startSink({ log, topics, store, journal, logger }: SinkParts): S
       );
       if (shipment.count === 0) return;
 
-      await load(shipment);
-      stored({ schema }).value += shipment.count;
+      const count = await load(shipment);
+      stored({ schema }).value += count;
       const ageS = schema.endsWith('Event') ? shipment.ageS : undefined;
       if (ageS !== undefined) freshness.record(ageS);
     });

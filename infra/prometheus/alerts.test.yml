@@ -321,14 +321,6 @@ tests:
               summary: The webhook does not take alerts, so flood warnings reach nobody.
               runbook: docs/runbook.md#thalwegwebhookfailing
 
-  - name: the webhook takes its very first alert, after some tries
-    interval: 1m
-    input_series:
-      - { series: 'thalweg_webhook_requests_total{outcome="unanswered"}', values: _x20 1 4x20 }
-      - { series: 'thalweg_webhook_requests_total{outcome="taken"}', values: _x22 1x19 }
-    alert_rule_test:
-      - { alertname: ThalwegWebhookFailing, eval_time: 30m }
-
   - name: one sink stays behind, and one catches up
     interval: 1m
     input_series:

@@ -165,15 +165,10 @@ groups:
 
   - name: thalweg-outputs
     rules:
-      # The first request that is taken gives birth to its series, which increase() does not count.
       - alert: ThalwegWebhookFailing
         expr: |
           sum(increase(thalweg_webhook_requests_total{outcome!="taken"}[15m])) > 0
           unless sum(increase(thalweg_webhook_requests_total{outcome="taken"}[15m])) > 0
-          unless sum(
-            thalweg_webhook_requests_total{outcome="taken"}
-            unless thalweg_webhook_requests_total offset 15m
-          ) > 0
         for: 5m
         labels: { severity: critical }
         annotations:

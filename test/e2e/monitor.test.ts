@@ -30,6 +30,11 @@ beforeAll(async () => {
   });
 });
 
+test("the webhook's counters exist before its first request, so that a rule sees that one", async () => {
+  const metrics = await (await fetch(`${thalweg.url()}/metrics`)).text();
+  expect(metrics).toMatch(/^thalweg_webhook_requests_total\{.*outcome="taken".*\} 0$/m);
+});
+
 async function alertsAt(station, query = '') {
   const path = `/alerts?network=sl651&station=${station}&newest_first=false${query}`;
   return (await thalweg.api('GET', path)).body.items;

@@ -26,6 +26,7 @@ import type { WebhookSettings } from './settings.ts';
 /** The receiver has refused this very body. Any other status may be cured on its side. */
 const FINAL_STATUSES = [400, 413, 422];
 
+const OUTCOMES = ['taken', 'refused', 'unanswered'];
 const attempts = counter('webhook_requests', 'Requests to the webhook, by outcome.');
 
 export function signatureOf(secret: string, id: string, timestamp: number, body: string): string {
@@ -95,6 +96,8 @@ function isNews(alert: Alert, sent: Alert | undefined): boolean {
 export function startWebhook({ log, logger, settings: { webhook } }: Context): Service {
   // Offsets are committed late and by the batch. This says what was sent, alert by alert.
   const deliveries = webhook && new Table(log, logger, TOPICS.alertDeliveries);
+  // Prometheus counts no increase in a series' first sample.
+  for (const outcome of webhook ? OUTCOMES : []) attempts({ outcome });
 
   async function handle(batch: StoredRecord[], signal: AbortSignal): Promise<void> {
     if (!webhook || !deliveries) return;

@@ -1,4 +1,4 @@
-# kubectl apply -k infra/kubernetes. See docs/deployment.md for the secret that it needs first.
+# kubectl apply --server-side -k infra/kubernetes. It needs a secret first: see docs/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: thalweg

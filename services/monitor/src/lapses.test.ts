@@ -1,6 +1,7 @@
 import { now, quietLogger } from '@thalweg/runtime';
 import { HOUR } from '@thalweg/schemas';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
+import { logWithLaggard } from '../../../test/support/laggard.ts';
 import { SETTINGS, STATION } from './events.fixture.ts';
 import { expireAlerts, withdrawAlerts } from './lapses.ts';
 
@@ -12,7 +13,7 @@ function outageOf(laggard: string) {
     subject: '',
     issued_at: now() - 3 * HOUR,
   }));
-  const outage = { alerts, filed: [], asked: 0, isOver: false };
+  const outage = { alerts, filed: [] };
   const context = {
     settings: SETTINGS,
     logger: quietLogger,
@@ -25,12 +26,7 @@ function outageOf(laggard: string) {
         outage.filed.push(...findings.map(({ rule, verdict }) => `${rule} ${verdict}`));
       },
     },
-    log: {
-      async progress(group) {
-        if (group === laggard) outage.asked++;
-        return new Map([['t/0', { next: group === laggard && !outage.isOver ? 0 : 1, end: 1 }]]);
-      },
-    },
+    log: logWithLaggard(laggard),
   };
   return { outage, context };
 }
@@ -46,11 +42,11 @@ test.each([
 ])('an expiry waits for the %s; still raining: %s', async (laggard, isRaining, expected) => {
   const { outage, context } = outageOf(laggard);
   const expiring = expireAlerts(context, signal);
-  await vi.waitFor(() => expect(outage.asked).toBeGreaterThan(1), { timeout: 60_000 });
+  await context.log.waitedFor();
   expect(outage.filed).toEqual([]);
 
   if (isRaining) outage.alerts[0].issued_at = now();
-  outage.isOver = true;
+  context.log.catchUp();
   await expiring;
   expect(outage.filed).toEqual(expected);
 });

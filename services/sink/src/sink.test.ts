@@ -1,4 +1,4 @@
-import { quietLogger } from '@thalweg/runtime';
+import { prometheusText, quietLogger } from '@thalweg/runtime';
 import { EmbeddedStore, migrate } from '@thalweg/store';
 import { allTopics, EmbeddedLog, recordOf, TOPICS, waitForGroup } from '@thalweg/stream';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -61,6 +61,7 @@ test('a row that ClickHouse refuses is found inside its parcel, and its fellows 
       hex: records[3].value.toString('hex').toUpperCase(),
     },
   ]);
+  expect(await prometheusText()).toContain('records_stored_total{schema="HydroEvent"} 4\n');
 });
 
 test('a replay takes back an event that came in the same batch', async () => {

@@ -59,6 +59,21 @@ export function gapsBetween(bars: readonly Bar[]): Drawing['gaps'] {
   });
 }
 
+/** The nearest reading. Off the line, in a gap or past either end, it must be within `reachMs`. */
+export function pointNear(
+  { points, gaps }: Trace,
+  time: number,
+  reachMs: number,
+): Point | undefined {
+  const isOnLine =
+    points.some((point) => point.time <= time) &&
+    points.some((point) => point.time >= time) &&
+    !gaps.some(([from, to]) => from < time && time < to);
+  const distance = (point: Point): number => Math.abs(point.time - time);
+  const [nearest] = points.toSorted((a, b) => distance(a) - distance(b));
+  return nearest && (isOnLine || distance(nearest) <= reachMs) ? nearest : undefined;
+}
+
 export function colourOf(name: string): string {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }

@@ -4,7 +4,14 @@ import uPlot from 'uplot';
 import { measureText, minuteText, secondText } from '../format.ts';
 import { Flags } from '../parts/marks.tsx';
 import { t } from '../preferences.ts';
-import type { Bar, Bars, Drawing, Period, Point } from './drawing.ts';
+import {
+  type Bar,
+  type Bars,
+  type Drawing,
+  type Period,
+  type Point,
+  pointNear,
+} from './drawing.ts';
 import { dataOf, optionsOf, type Scene } from './options.ts';
 
 interface Props extends Scene {
@@ -15,7 +22,7 @@ interface Props extends Scene {
   onPick(point: Point): void;
 }
 
-/** The pointer picks a reading that is no further away than this. */
+/** Where there is no line, the pointer picks a reading that is no further away than this. */
 const REACH_PX = 30;
 const WHEEL_ZOOM = 1.3;
 
@@ -29,11 +36,9 @@ function pointerOf(plot: uPlot, { trace }: Drawing): Pointer | undefined {
   const { left = -1 } = plot.cursor;
   if (left < 0) return undefined;
 
-  const distance = ({ time }: Point): number => Math.abs(plot.valToPos(time, 'x') - left);
-  const [point] = (trace?.points ?? [])
-    .filter((one) => distance(one) <= REACH_PX)
-    .sort((a, b) => distance(a) - distance(b));
-  return { left: left + plot.over.offsetLeft, time: plot.posToVal(left, 'x'), point };
+  const time = plot.posToVal(left, 'x');
+  const point = trace && pointNear(trace, time, plot.posToVal(left + REACH_PX, 'x') - time);
+  return { left: left + plot.over.offsetLeft, time, point };
 }
 
 /** Drag to zoom in, turn the wheel to zoom either way, and click a reading to pick it. */

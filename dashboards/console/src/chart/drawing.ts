@@ -65,13 +65,12 @@ export function pointNear(
   time: number,
   reachMs: number,
 ): Point | undefined {
-  const isOnLine =
-    points.some((point) => point.time <= time) &&
-    points.some((point) => point.time >= time) &&
-    !gaps.some(([from, to]) => from < time && time < to);
-  const distance = (point: Point): number => Math.abs(point.time - time);
-  const [nearest] = points.toSorted((a, b) => distance(a) - distance(b));
-  return nearest && (isOnLine || distance(nearest) <= reachMs) ? nearest : undefined;
+  const before = points.findLast((point) => point.time <= time);
+  const after = points.find((point) => point.time >= time);
+  const isOnLine = before && after && !gaps.some(([from, to]) => from < time && time < to);
+  const distance = (point?: Point): number => (point ? Math.abs(point.time - time) : Infinity);
+  const nearest = distance(before) <= distance(after) ? before : after;
+  return isOnLine || distance(nearest) <= reachMs ? nearest : undefined;
 }
 
 export function colourOf(name: string): string {
